@@ -1,0 +1,192 @@
+"""Climb to a maximum of a k-component likelihood by damped Newton steps.
+
+Component j has cumulative hazard λⱼ·x^s. A parameter vector holds the k values of log λ, then k
+unnormalised log weights, then log s. A table holds log x, weights and event flags.
+"""
+
+import math
+
+import numpy as np
+
+from mixtests.arrays import Floats, Integers
+from mixtests.kernels.compiler import helper, kernel
+from mixtests.kernels.simd import exp, log
+
+_MAX_STEPS = 300
+_LONGEST_STEP = 2.0
+_LOG_SHAPE_LIMIT = 4.0  # With as many components as distinct values the likelihood grows with s for ever.
+_BLOCK = 512
+
+
+@helper
+def _add_block(
+    logs: Floats,
+    w: Floats,
+    d: Floats,
+    theta: Floats,
+    dimensions: int,
+    gradient: Floats,
+    hessian: Floats,
+    work: Floats,
+) -> float:
+    """Add some observations' derivatives (upper triangle) and return their unnormalised gain."""
+    k, size = theta.size // 2, logs.size
+    last, shape = 2 * k, math.exp(theta[2 * k])
+    # Rows 0 to 2k of `work` end as each observation's gradient.
+    powers, highest, total, by_shape = work[last + 1], work[last + 2], work[last + 3], work[last]
+    for i in range(size):
+        powers[i], highest[i], total[i], by_shape[i] = exp(shape * logs[i]), -1e300, 0.0, 0.0
+    for j in range(k):
+        rate, log_rate, log_weight, share = math.exp(theta[j]), theta[j], theta[k + j], work[k + j]
+        for i in range(size):
+            share[i] = log_weight + d[i] * log_rate - rate * powers[i]
+            highest[i] = max(highest[i], share[i])
+    for j in range(k):
+        share = work[k + j]
+        for i in range(size):
+            share[i] = exp(share[i] - highest[i])
+            total[i] += share[i]
+    value, log_shape = 0.0, theta[last]
+    for i in range(size):
+        value += w[i] * (highest[i] + log(total[i]) + d[i] * (log_shape + (shape - 1.0) * logs[i]))
+        total[i] = 1.0 / total[i]
+    for j in range(k):
+        rate, by_rate, share = math.exp(theta[j]), work[j], work[k + j]
+        mass = pull = rate_rate = shape_pull = rate_shape = shape_shape = 0.0
+        for i in range(size):
+            r, hazard, stretched = share[i] * total[i], rate * powers[i], shape * logs[i]
+            u = d[i] - hazard
+            v = d[i] + u * stretched
+            share[i], by_rate[i] = r, r * u
+            by_shape[i] += r * v
+            weighted = w[i] * r
+            mass += weighted
+            pull += weighted * u
+            rate_rate += weighted * (u * u - hazard)
+            shape_pull += weighted * v
+            rate_shape += weighted * (u * v - hazard * stretched)
+            shape_shape += weighted * (v * v + (u - hazard * stretched) * stretched)
+        gradient[j] += pull
+        gradient[k + j] += mass
+        gradient[last] += shape_pull
+        hessian[j, j] += rate_rate
+        hessian[j, k + j] += pull
+        hessian[k + j, k + j] += mass
+        hessian[j, last] += rate_shape
+        hessian[k + j, last] += shape_pull
+        hessian[last, last] += shape_shape
+    for a in range(dimensions):
+        for b in range(a, dimensions):
+            one, other, product = work[a], work[b], 0.0
+            for i in range(size):
+                product += w[i] * one[i] * other[i]
+            hessian[a, b] -= product
+    return value
+
+
+@helper
+def _evaluate(
+    table: Floats,
+    count: int,
+    theta: Floats,
+    penalty: float,
+    dimensions: int,
+    gradient: Floats,
+    hessian: Floats,
+    work: Floats,
+) -> float:
+    """The log-likelihood plus penalty·Σ log(k·pⱼ), which for k = 2 is Mosler & Haferkamp (2)."""
+    k = theta.size // 2
+    gradient[:] = 0.0
+    hessian[:] = 0.0
+    value = 0.0
+    for first in range(0, count, _BLOCK):
+        end = min(first + _BLOCK, count)
+        logs, w, d = table[0, first:end], table[1, first:end], table[2, first:end]
+        value += _add_block(logs, w, d, theta, dimensions, gradient, hessian, work)
+    mass, normaliser = k * penalty, 0.0
+    for j in range(k):
+        mass += gradient[k + j]
+        normaliser += math.exp(theta[k + j])
+    for j in range(k):
+        p = math.exp(theta[k + j]) / normaliser
+        value += penalty * (theta[k + j] + math.log(k))
+        gradient[k + j] += penalty - mass * p
+        hessian[k + j, k + j] -= mass * p
+        for other in range(j, k):
+            # Shifting all log weights changes nothing; the −1 gives that direction a curvature.
+            hessian[k + j, k + other] += mass * p * math.exp(theta[k + other]) / normaliser - 1.0
+    return value - mass * math.log(normaliser)
+
+
+@helper
+def _solve(hessian: Floats, gradient: Floats, damping: float, size: int, factor: Floats, step: Floats) -> bool:
+    """Solve (damping·I − hessian)·step = gradient by Cholesky. False if that matrix is not positive."""
+    for a in range(size):
+        for b in range(a + 1):
+            entry = -hessian[b, a] + (damping if a == b else 0.0)
+            for c in range(b):
+                entry -= factor[a, c] * factor[b, c]
+            if a == b and not entry > 0.0:
+                return False
+            factor[a, b] = math.sqrt(entry) if a == b else entry / factor[b, b]
+        entry = gradient[a]
+        for c in range(a):
+            entry -= factor[a, c] * step[c]
+        step[a] = entry / factor[a, a]
+    for a in range(size - 1, -1, -1):
+        for c in range(a + 1, size):
+            step[a] -= factor[c, a] * step[c]
+        step[a] /= factor[a, a]
+    return True
+
+
+@kernel
+def climb(tables: Floats, counts: Integers, starts: Floats, dimensions: int, penalty: float) -> Floats:
+    """For each sample, the best end point from its starts: the parameters, then the objective.
+
+    The first `dimensions` parameters move: k for the rates, 2k with the weights, 2k + 1 with the shape.
+    """
+    samples, parameters = starts.shape[0], starts.shape[2]
+    best = np.full((samples, parameters + 1), -np.inf)
+    points, gradients = np.empty((2, parameters)), np.empty((2, parameters))
+    hessians, factor = np.empty((2, parameters, parameters)), np.empty((parameters, parameters))
+    step, work = np.zeros(parameters), np.empty((parameters + 3, _BLOCK))
+    for sample in range(samples):
+        for start in range(starts.shape[1]):
+            here, trial, value, damping = 0, 1, -np.inf, 3.0
+            for a in range(parameters):
+                points[trial, a] = starts[sample, start, a]
+            for _ in range(_MAX_STEPS):
+                reached = _evaluate(
+                    tables[sample],
+                    counts[sample],
+                    points[trial],
+                    penalty,
+                    dimensions,
+                    gradients[trial],
+                    hessians[trial],
+                    work,
+                )
+                if reached > value:
+                    here, trial, value, damping = trial, here, reached, max(0.25 * damping, 1e-9)
+                elif value == -np.inf:
+                    break
+                else:
+                    damping = max(6.0 * damping, 1e-3)
+                while damping < 1e30 and not _solve(hessians[here], gradients[here], damping, dimensions, factor, step):
+                    damping = max(3.0 * damping, 1e-6)
+                promised = longest = 0.0
+                for a in range(dimensions):
+                    promised += gradients[here, a] * step[a]
+                    longest = max(longest, math.fabs(step[a]))
+                if damping >= 1e30 or not promised > 1e-9 + 1e-15 * math.fabs(value):
+                    break
+                for a in range(parameters):
+                    points[trial, a] = points[here, a] + min(1.0, _LONGEST_STEP / longest) * step[a]
+                points[trial, -1] = min(max(points[trial, -1], -_LOG_SHAPE_LIMIT), _LOG_SHAPE_LIMIT)
+            if value > best[sample, parameters]:
+                for a in range(parameters):
+                    best[sample, a] = points[here, a]
+                best[sample, parameters] = value
+    return best

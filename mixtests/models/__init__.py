@@ -1,0 +1,1 @@
+"""Populations, baselines, rounding and censoring: what a sample can be drawn from."""

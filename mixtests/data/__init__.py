@@ -1,0 +1,1 @@
+"""Files and arrays in, a validated sample out."""

@@ -1,0 +1,1 @@
+"""From the bytes of a file to a sample: formats, layout, values, and which column is which."""

@@ -1,0 +1,146 @@
+"""Find the table in a grid of cells: titles above it, its header, and notes below it."""
+
+import re
+from collections import Counter
+from itertools import compress
+
+import pandas as pd
+
+from mixtests.data.files.table import Table, listed_rows, unique_names
+from mixtests.data.files.vocabulary import UNIT_OF_WORD, is_missing, is_value, names_a_duration
+from mixtests.errors import InputError
+
+_PROBE = 120
+_SUMMARY = re.compile(
+    r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|avg|median|count|std|sd|min|max|n)\s*[:=]?",
+    re.IGNORECASE,
+)
+
+Row = list[str]
+
+
+class _Shape:
+    """What the data rows look like, judged from the first rows."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        with_values = [row for row in rows if any(map(is_value, row))] or rows
+        self.filled = Counter(sum(map(bool, row)) for row in with_values).most_common(1)[0][0]
+        self.numeric = [
+            2 * sum(map(is_value, cells)) > sum(not is_missing(c) for c in cells)
+            for cells in zip(*with_values, strict=True)
+        ]
+
+    def is_data(self, row: Row) -> bool:
+        cells = list(compress(row, self.numeric))
+        fits = all(is_value(cell) or is_missing(cell) for cell in cells)
+        return fits and any(map(is_value, cells)) and 2 * sum(map(bool, row)) >= self.filled
+
+    def is_header(self, row: Row) -> bool:
+        names = sum(not is_value(cell) and not is_missing(cell) for cell in row)
+        wide = sum(map(bool, row)) >= max(self.filled - 1 - self.filled // 4, min(self.filled, 2) - (not row[0]), 1)
+        return wide and 2 * names > sum(map(bool, row))
+
+
+def _is_units(row: Row) -> bool:
+    return all(not cell or cell == "-" or cell[0] in "([" or cell.lower() in UNIT_OF_WORD for cell in row)
+
+
+def _header_rows(rows: list[Row], numbers: list[int], shape: _Shape) -> tuple[list[int], int]:
+    """Positions of the header and any row of units under it, and the position where the data start."""
+    first = next((i for i, row in enumerate(rows) if shape.is_data(row)), None)
+    if first is None:
+        return [0], 1
+    headers = [i for i, row in enumerate(rows) if shape.is_header(row)]
+    # "Site, 12" lines look like data. A header after a gap, with most rows still to come, outranks them.
+    late = [i for i in headers if first < i < min(30, len(rows) / 2) and numbers[i] > numbers[i - 1] + 1]
+    if late and shape.filled > 1 and rows[late[0]] not in rows[:first]:
+        return [late[0]], late[0] + 1
+    above = [i for i in headers if i < first]
+    if not above:
+        while first and any(is_value(cell) or (cell and is_missing(cell)) for cell in rows[first - 1][: shape.filled]):
+            first -= 1  # A faulty first row is still data, and must be reported as such.
+        return [], first
+    last = above[-1]
+    stacked = len(above) > 1 and numbers[above[-2]] == numbers[last] - 1
+    if stacked and _is_units(rows[last]) and (shape.filled > 1 or rows[last][0][:1] in "(["):
+        return [above[-2], last], last + 1
+    if stacked and shape.filled == 1:
+        upper, lower = ("".join(rows[i]) for i in (above[-2], last))
+        if names_a_duration(upper) and len(upper.split()) == 1 and not names_a_duration(lower):
+            return [above[-2]], last  # A typo right under the header does not replace it.
+    if last + 1 < first and _is_units(rows[last + 1]) and not all(map(is_missing, rows[last + 1])):
+        return [last, last + 1], last + 2
+    return [last], last + 1
+
+
+def _footer(body: pd.DataFrame, shape: _Shape) -> dict[int, str]:
+    """Totals and notes at the end. A lone faulty value is neither, and stays to be reported."""
+    tail = body.tail(15)
+    rows, numbers, found = tail.to_numpy().tolist(), tail.index.tolist(), {}
+    for i in range(len(rows) - 1, 0, -1):
+        cells = [cell for cell in rows[i] if cell]
+        after_gap = any(numbers[j] > numbers[j - 1] + 1 for j in range(max(1, i - 3), i + 1))
+        wordy = len(cells) == 1 and not is_value(cells[0]) and not is_missing(cells[0])
+        if (
+            _SUMMARY.fullmatch(cells[0])
+            and (body.iloc[:, rows[i].index(cells[0])] == cells[0]).sum() == 1
+            and cells[0] not in "nN"
+        ):
+            found[numbers[i]] = "a summary row"
+        elif wordy and (after_gap or " " in cells[0]):
+            found[numbers[i]] = "a note below the table"
+        else:
+            break
+    return found
+
+
+def arrange(grid: pd.DataFrame, header_row: int | None) -> Table:
+    """`grid` holds text and is indexed by row number. `header_row` is a row number, 0 for none, or None to find it."""
+    grid = pd.DataFrame({column: grid[column].str.strip() for column in grid})
+    filled = grid != ""
+    blank = grid.index[~filled.any(axis=1)]
+    grid = grid.loc[filled.any(axis=1).to_numpy(), filled.any(axis=0).to_numpy()]
+    if grid.empty:
+        raise InputError("There is no data: the input is empty.")
+    rows, numbers = grid.head(_PROBE).to_numpy().tolist(), grid.index[:_PROBE].tolist()
+    shape = _Shape(rows)
+    if header_row is None:
+        header, start = _header_rows(rows, numbers, shape)
+    elif header_row == 0:
+        header, start = [], 0
+    elif header_row in numbers:
+        header, start = [numbers.index(header_row)], numbers.index(header_row) + 1
+    else:
+        raise InputError(f"Row {header_row} cannot be the header: it is blank, or not among the first {_PROBE} rows.")
+    body = grid.iloc[start:]
+    if body.empty:
+        raise InputError(
+            f"There is no data below row {numbers[start - 1]}, which holds {' '.join(rows[start - 1])[:60]!r}."
+        )
+
+    skipped = dict.fromkeys(blank[(blank > body.index[0]) & (blank < body.index[-1])].tolist(), "a blank row")
+    skipped |= _footer(body, shape)
+    names = [" ".join(cells) for cells in zip(*(rows[i] for i in header), strict=True)] or [""] * grid.shape[1]
+    if header:
+        repeats = (body == rows[header[0]]).all(axis=1)
+        skipped |= dict.fromkeys(body.index[repeats].tolist(), "the header again")
+    body = body[~body.index.isin(list(skipped))]
+    in_use = (body != "").sum().to_numpy()
+
+    overfull: list[int] = []
+    named = max((i + 1 for i, name in enumerate(names) if name.strip()), default=len(names))
+    if in_use[named:].any():
+        if named == len(names) - 1 and in_use[-1] > 0.5 * len(body) and body.iloc[:, 0].is_unique and names[0]:
+            names = ["", *names[:-1]]  # R leaves the row names without a heading.
+        else:
+            overfull = body.index[(body.iloc[:, named:] != "").any(axis=1)].tolist()
+    keep = [bool(count or name.strip()) for count, name in zip(in_use, names, strict=True)]
+    body = body.loc[:, keep].set_axis(unique_names(list(compress(names, keep))), axis=1)
+
+    table = Table(body, bool(header), skipped=dict(sorted(skipped.items())), overfull=overfull)
+    if titles := numbers[: header[0] if header else start]:
+        first_title = " ".join(filter(None, rows[0]))[:60]
+        table.notes.append(f"Skipped as a title above the table: {listed_rows(titles)}, starting {first_title!r}.")
+    if header and body.shape[1] == 1 and not names_a_duration(names[0]):
+        table.notes.append(f"Row {numbers[header[0]]}, {table.columns[0][:60]!r}, is taken as the header.")
+    return table

@@ -1,0 +1,73 @@
+"""A file's contents as named columns, and the limits on their size."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from mixtests.data.sample import MAX_DURATIONS
+from mixtests.errors import InputError
+
+MAX_BYTES = 100 * 2**20
+MAX_UNPACKED_BYTES = 400 * 2**20
+MAX_CELLS = 25_000_000
+MAX_ROWS = MAX_DURATIONS + 1_000  # Room for titles and notes.
+MAX_COLUMNS = 20_000
+
+
+@dataclass(eq=False)
+class Table:
+    """`frame` is indexed by row number in the file. Its columns are text unless the format stores types."""
+
+    frame: pd.DataFrame
+    has_header: bool = True
+    typed: bool = False  # Numbers were stored as numbers, so a point in one is a decimal point.
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    skipped: dict[int, str] = field(default_factory=dict)  # Rows among the data that are not data, and why.
+    overfull: list[int] = field(default_factory=list)  # Rows with more cells than the header has.
+    value_labels: dict[str, dict[float, str]] = field(default_factory=dict)
+    sheets: list[str] = field(default_factory=list)
+    sheet: str | None = None
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.frame.columns)
+
+
+def check_size(rows: int, columns: int) -> None:
+    for count, limit, what in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise InputError(
+                f"The table has more than {limit:,} {what}, which is the limit. Save the columns you need, "
+                f"with at most {MAX_DURATIONS:,} rows, as a file of their own."
+            )
+
+
+def check_unpacked(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"The file unpacks to {size / 2**20:,.0f} MB, and the limit is {MAX_UNPACKED_BYTES // 2**20} MB. "
+            "Save the columns you need as CSV."
+        )
+
+
+def unique_names(names: list[str]) -> list[str]:
+    """Blank names become "column 3", and repeated ones are numbered."""
+    found: dict[str, None] = {}
+    for position, name in enumerate(names, start=1):
+        base = candidate = " ".join(name.split()) or f"column {position}"
+        repeat = 1
+        while candidate in found:
+            repeat += 1
+            candidate = f"{base} ({repeat})"
+        found[candidate] = None
+    return list(found)
+
+
+def listed_rows(rows: list[int], most: int = 8) -> str:
+    more = f" and {len(rows) - most:,} more" if len(rows) > most else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:most]))}{more}"

@@ -1,0 +1,121 @@
+"""The two-component EM algorithm whose stopping point defines the likelihood ratio and D-tests."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixtests.arrays import Floats
+from mixtests.errors import InputError, positive_number, whole_number
+from mixtests.fitting.batch import Batch
+from mixtests.fitting.observed import observe
+from mixtests.fitting.starts import AroundMean, Start, as_start
+from mixtests.kernels import em as kernel
+
+STOPPING_RULES = {"derivative": kernel.DERIVATIVE, "function-value": kernel.FUNCTION_VALUE}
+_NO_PATH = np.empty((0, 0))
+
+
+@dataclass(frozen=True)
+class EMSettings:
+    """The stopping rules are those of Seidel et al. (2000b) §2.1."""
+
+    start: Start = AroundMean()  # noqa: RUF009
+    stop: str = "derivative"
+    accuracy: float = 1e-5
+    max_iterations: int = 5_000
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "start", as_start(self.start))
+        if self.stop not in STOPPING_RULES:
+            raise InputError(f"Unknown stopping rule {self.stop!r}. Choose from {', '.join(STOPPING_RULES)}.")
+        positive_number("accuracy", self.accuracy)
+        cap = whole_number("max_iterations", self.max_iterations, kernel.MIN_ITERATIONS, 1_000_000)
+        object.__setattr__(self, "max_iterations", cap)
+
+    def __str__(self) -> str:
+        parts = [str(self.start)]
+        if self.stop != EMSettings.stop:
+            parts.append(f"{self.stop} rule")
+        if self.accuracy != EMSettings.accuracy:
+            parts.append(f"accuracy {self.accuracy:g}")
+        if self.max_iterations != EMSettings.max_iterations:
+            parts.append(f"cap {self.max_iterations}")
+        return ", ".join(parts)
+
+
+def _as_rates(starts: Floats) -> Floats:
+    return np.ascontiguousarray(np.concatenate([1 / starts[..., :2], starts[..., 2:]], axis=-1))
+
+
+def run_from(batch: Batch, starts: Floats, settings: EMSettings, path: Floats = _NO_PATH) -> Floats:
+    """End points as (sample, start, column of `kernels.em`), from starts given as means."""
+    rule, accuracy, cap = STOPPING_RULES[settings.stop], float(settings.accuracy), settings.max_iterations
+    return kernel.run_em(*batch.nodes(), _as_rates(starts), rule, accuracy, cap, kernel.PENALISED_WEIGHT, 0.0, path)
+
+
+def take_steps(batch: Batch, starts: Floats, steps: int, weight_mode: int, penalty: float) -> Floats:
+    """Exactly `steps` iterations of a penalised EM, from starts given as means."""
+    return kernel.run_em(*batch.nodes(), _as_rates(starts), kernel.NEVER, 0.0, steps, weight_mode, penalty, _NO_PATH)
+
+
+def best_end(batch: Batch, settings: EMSettings) -> Floats:
+    """For each sample, the end point of its best start."""
+    ends = run_from(batch, settings.start(batch), settings)
+    return ends[np.arange(batch.rows), ends[:, :, kernel.GAIN].argmax(axis=1)]
+
+
+@dataclass(frozen=True, eq=False)
+class EMRun:
+    """One run of the EM. With several starts, the one that ended highest."""
+
+    settings: EMSettings
+    path: pd.DataFrame  # A row an iteration, from the start: mean1, mean2, weight1, statistic (2·log LR).
+    converged: bool
+
+    @property
+    def iterations(self) -> int:
+        return len(self.path) - 1
+
+    @property
+    def statistic(self) -> float:
+        return float(self.path["statistic"].iloc[-1])
+
+    @property
+    def reason(self) -> str:
+        if not self.converged:
+            return f"reached the cap of {self.settings.max_iterations:,} iterations"
+        if self.settings.stop == "derivative":
+            return f"the slope fell below n × {self.settings.accuracy:g}"
+        return f"two steps gained less than n × {self.settings.accuracy:g}"
+
+
+def trace(batch: Batch, settings: EMSettings, unit: float) -> EMRun:
+    """The run on a batch of one sample, with its means multiplied by `unit`."""
+    starts = settings.start(batch)
+    if starts.shape[1] > 1:
+        starts = starts[:, [run_from(batch, starts, settings)[0, :, kernel.GAIN].argmax()]]
+    path = np.empty((settings.max_iterations + 1, kernel.GAIN + 1))
+    end = run_from(batch, starts, settings, path)[0, 0]
+    rate1, rate2, weight, gain = path[: int(end[kernel.ITERATIONS]) + 1].T
+    frame = pd.DataFrame({"mean1": unit / rate1, "mean2": unit / rate2, "weight1": weight, "statistic": 2 * gain})
+    return EMRun(settings, frame.rename_axis("iteration"), bool(end[kernel.CONVERGED]))
+
+
+def run_em(
+    durations: Any,
+    start: Start | str = "mean",
+    stop: str = EMSettings.stop,
+    accuracy: float = EMSettings.accuracy,
+    max_iterations: int = EMSettings.max_iterations,
+    *,
+    events: Any = None,
+    baseline: Any = "exponential",
+    resolution: Any = 0,
+    rounding: str = "auto",
+) -> EMRun:
+    """Run the EM as the tests do, and return its whole path. For estimation use `fit_mixture`."""
+    observed = observe(durations, events, baseline, resolution, rounding)
+    batch, unit = observed.batch, observed.axis_unit
+    return trace(batch, EMSettings(as_start(start), stop, accuracy, max_iterations), unit)

@@ -1,0 +1,1 @@
+"""The tests: one file a family, and one registry."""

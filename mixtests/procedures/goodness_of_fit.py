@@ -1,0 +1,87 @@
+"""Tests that compare the whole sample with one exponential."""
+
+import numpy as np
+
+from mixtests.arrays import Floats
+from mixtests.fitting.batch import Batch
+from mixtests.kernels import order_statistics as kernel
+from mixtests.procedures import limit_laws
+from mixtests.procedures.procedure import SingleTest
+
+
+def _time_on_test(batch: Batch) -> Floats:
+    return kernel.time_on_test(batch.x, batch.events)
+
+
+def _one_sided_ks(batch: Batch, side: int) -> Floats:
+    summary = batch.shared(_time_on_test)
+    root = np.sqrt(np.maximum(summary[:, kernel.POINTS], 1))
+    return (root + 0.12 + 0.11 / root) * summary[:, side]
+
+
+def falling_hazard(batch: Batch) -> Floats:
+    return _one_sided_ks(batch, kernel.SHORTFALL)
+
+
+def rising_hazard(batch: Batch) -> Floats:
+    return _one_sided_ks(batch, kernel.EXCESS)
+
+
+def tiku(batch: Batch) -> Floats:
+    summary = batch.shared(_time_on_test)
+    return np.sqrt(12 * summary[:, kernel.POINTS]) * np.abs(summary[:, kernel.MEAN] - 0.5)
+
+
+def anderson_darling(batch: Batch) -> Floats:
+    if batch.censored:
+        return batch.shared(_time_on_test)[:, kernel.UNIFORM_AD]
+    return kernel.anderson_darling(batch.x)
+
+
+_SHARES = "Vᵢ is the share of the total time on test that has passed at the i-th observed end."
+
+AD = SingleTest(
+    key="ad",
+    name="Anderson–Darling",
+    citation="Mosler & Seidel (2001), (16)",
+    good_at="A few very short durations. Also rejects too little spread, which no mixture gives.",
+    formula=r"A_n^2=\big(1+\tfrac{0.6}n\big)\Big(n-\tfrac1n\sum(2i-1)\big(\log(1-e^{-x_{(i)}})+x_{(i)}\big)\Big)",
+    notes="With censoring it is the Anderson–Darling distance of the time-on-test shares from uniformity.",
+    measure=anderson_darling,
+    censoring=True,
+    suggests="a poor fit overall, most often among the shortest durations",
+)
+KS = SingleTest(
+    key="ks",
+    name="Kolmogorov–Smirnov",
+    citation="Mosler & Seidel (2001), (14), (15)",
+    good_at="A hazard that falls throughout, as with three or more groups.",
+    formula=r"D_n^+=\Big(\sqrt{n-1}+0.12+\tfrac{0.11}{\sqrt{n-1}}\Big)\max_i\Big(\tfrac i{n-1}-V_i\Big)",
+    notes=f"One-sided. {_SHARES}",
+    measure=falling_hazard,
+    limit_law=limit_laws.SMIRNOV,
+    censoring=True,
+    suggests="two or more large groups",
+)
+TIKU = SingleTest(
+    key="tiku",
+    name="Tiku",
+    citation="Mosler & Seidel (2001), (17)",
+    good_at="A hazard that steadily falls or rises.",
+    formula=r"\sqrt{12(n-1)}\;\Big|\tfrac1{n-1}\sum V_i-\tfrac12\Big|",
+    notes=f"Two-sided. {_SHARES}",
+    measure=tiku,
+    limit_law=limit_laws.FOLDED_NORMAL,
+    censoring=True,
+)
+# Not a test for a mixture, so not in the registry. Every mixture has a falling hazard, which only lowers
+# this statistic: the verdict uses it to recognise a departure that no mixture explains.
+RISING_HAZARD = SingleTest(
+    key="rising-hazard",
+    name="Rising-hazard check",
+    citation="The other side of Mosler & Seidel (2001), (15)",
+    good_at="A hazard that rises somewhere.",
+    formula=r"D_n^-\propto\max_i\Big(V_i-\tfrac{i-1}{n-1}\Big)",
+    measure=rising_hazard,
+    censoring=True,
+)

@@ -1,0 +1,64 @@
+"""Do these durations come from one population, or from a hidden mixture?"""
+
+from mixtests.data.examples import load_example
+from mixtests.data.files.reading import Reading, read_durations
+from mixtests.diagnosis.formulas import critical_values, part_critical_values, statistic
+from mixtests.diagnosis.groups import GroupDiagnosis, diagnose_groups
+from mixtests.diagnosis.result import Diagnosis, diagnose
+from mixtests.errors import InputError
+from mixtests.fitting.em import run_em
+from mixtests.fitting.mixture_fit import MixtureFit, fit_mixture
+from mixtests.fitting.npmle import mixing_distribution
+from mixtests.fitting.starts import AroundMean, AroundTrueMean, Multistart, OrderStatistics
+from mixtests.fitting.surface import likelihood_surface
+from mixtests.models.populations import ContinuousMixture, Mixture, Subpopulations
+from mixtests.procedures.likelihood_ratio import lr_test
+from mixtests.procedures.registry import TESTS
+from mixtests.procedures.subpopulations import elr_test
+from mixtests.report.html import html_report
+from mixtests.studies.components import bootstrap_intervals, count_components
+from mixtests.studies.planning import detectable_ratio, reach, sample_size
+from mixtests.studies.power import power
+from mixtests.studies.published.store import reproduce
+from mixtests.studies.weibull import corrected_statistics, mixture_or_weibull
+from mixtests.version import __version__
+
+__all__ = [
+    "TESTS",
+    "AroundMean",
+    "AroundTrueMean",
+    "ContinuousMixture",
+    "Diagnosis",
+    "GroupDiagnosis",
+    "InputError",
+    "Mixture",
+    "MixtureFit",
+    "Multistart",
+    "OrderStatistics",
+    "Reading",
+    "Subpopulations",
+    "__version__",
+    "bootstrap_intervals",
+    "corrected_statistics",
+    "count_components",
+    "critical_values",
+    "detectable_ratio",
+    "diagnose",
+    "diagnose_groups",
+    "elr_test",
+    "fit_mixture",
+    "html_report",
+    "likelihood_surface",
+    "load_example",
+    "lr_test",
+    "mixing_distribution",
+    "mixture_or_weibull",
+    "part_critical_values",
+    "power",
+    "reach",
+    "read_durations",
+    "reproduce",
+    "run_em",
+    "sample_size",
+    "statistic",
+]

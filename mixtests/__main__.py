@@ -1,0 +1,5 @@
+import sys
+
+from mixtests.cli import main
+
+sys.exit(main())

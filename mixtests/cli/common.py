@@ -1,0 +1,93 @@
+"""What the commands share: list arguments, output files, progress, and where a long study runs."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from mixtests.errors import InputError, whole_number
+from mixtests.report.tables import to_csv
+from mixtests.simulation.checkpoint import Checkpoint
+from mixtests.simulation.chunks import compute
+from mixtests.simulation.cluster import dask_compute
+from mixtests.simulation.engine import Compute, Engine, use_engine
+
+
+def list_of(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    def comma_separated_list(text: str) -> list[Any]:
+        return [kind(part.strip()) for part in text.split(",")]
+
+    return comma_separated_list
+
+
+def say(message: str) -> None:
+    tqdm.write(message, file=sys.stderr)
+
+
+def check_writable(path: Path) -> None:
+    """Before the work, not after it."""
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(f"Cannot write {path}: it is a folder, or its folder is missing or read-only.")
+
+
+def write_file(path: Path, contents: bytes) -> None:
+    """All at once, so that a killed run never leaves half a file."""
+    draft = path.with_name(path.name + ".part")
+    try:
+        draft.write_bytes(contents)
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def write_table(path: Path, frame: pd.DataFrame) -> None:
+    if path.suffix.lower() == ".parquet":
+        frame.to_parquet(buffer := io.BytesIO(), index=False)
+        write_file(path, buffer.getvalue())
+    else:
+        write_file(path, to_csv(frame))
+
+
+def add_study_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--output",
+        "-o",
+        type=Path,
+        metavar="FILE",
+        help="a .csv or .parquet file; a killed run resumes from FILE.checkpoint",
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    parser.add_argument("--threads", type=int, help="default: one a core")
+    parser.add_argument("--quiet", action="store_true", help="no progress bar")
+
+
+@contextmanager
+def study_engine(options: argparse.Namespace) -> Iterator[None]:
+    """The checkpoint is removed when the block, which writes the output, ends without an error."""
+    if options.output:
+        if options.output.suffix.lower() not in (".csv", ".parquet"):
+            raise InputError(f"The output must end in .csv or .parquet, not {options.output.name!r}.")
+        check_writable(options.output)
+    threads = None if options.threads is None else whole_number("--threads", options.threads, 1, 1_024)
+    source: Compute = compute
+    with ExitStack() as stack:
+        if options.scheduler:
+            source, feeders = stack.enter_context(dask_compute(options.scheduler))
+            threads = threads or feeders
+        checkpoint = None
+        if options.output:
+            source = checkpoint = Checkpoint(options.output.with_name(options.output.name + ".checkpoint"), source, say)
+        with use_engine(Engine(threads, compute=source)):
+            yield
+        if checkpoint:
+            if checkpoint.reused:
+                say(f"Resumed: {checkpoint.reused:,} chunks came from the checkpoint.")
+            checkpoint.remove()

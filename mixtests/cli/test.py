@@ -1,0 +1,166 @@
+"""Test the durations in a file."""
+
+import argparse
+import json
+import sys
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mixtests.cli.common import check_writable, list_of, write_file, write_table
+from mixtests.data.files.reading import Reading, read_durations
+from mixtests.data.files.table import MAX_BYTES
+from mixtests.data.files.text import SEPARATORS
+from mixtests.diagnosis.groups import GroupDiagnosis, diagnose_groups
+from mixtests.diagnosis.result import Diagnosis, diagnose
+from mixtests.errors import InputError
+from mixtests.models.baselines import SPELLINGS
+from mixtests.models.rounding import RULES
+from mixtests.report import code
+from mixtests.report.html import html_report
+from mixtests.report.tables import readable_groups, readable_outcomes
+from mixtests.studies.weibull import corrected_statistics
+
+_TABLE_OPTIONS = ("sheet", "separator", "header_row")
+_CHOICES = (
+    "column",
+    "start",
+    "gaps",
+    "event",
+    "event_values",
+    "group",
+    "decimal",
+    "day_first",
+    "skip_invalid",
+)
+
+
+def _resolution(text: str) -> str | float:
+    return text if text == "auto" else float(text)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="CSV, text, Excel, ODS, Parquet, Stata or SPSS; - for standard input"
+    )
+    reading = parser.add_argument_group("reading the file (a column is a name, or a position from 1)")
+    reading.add_argument("--column", metavar="C", help="the durations, the end dates, or 'every cell'")
+    reading.add_argument("--start", metavar="C", help="durations are --column minus this column")
+    reading.add_argument("--gaps", action="store_true", help="durations are the gaps between the values of --column")
+    reading.add_argument("--event", metavar="C", help="says which durations ended and which are censored")
+    reading.add_argument(
+        "--event-value",
+        dest="event_values",
+        type=list_of(str),
+        metavar="V",
+        help="the values that mean an observed end",
+    )
+    reading.add_argument("--group", metavar="C", help="also test within each group")
+    reading.add_argument("--sheet")
+    reading.add_argument("--separator", help=", ".join(SEPARATORS))
+    reading.add_argument("--header-row", type=int, metavar="N", help="0 for no header")
+    reading.add_argument("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    reading.add_argument("--day-first", action="store_const", const=True, help="the date order of 01/02/2024")
+    reading.add_argument("--month-first", dest="day_first", action="store_const", const=False)
+    reading.add_argument(
+        "--skip-invalid", action="store_true", help="leave out and list invalid rows instead of stopping"
+    )
+    testing = parser.add_argument_group("testing")
+    testing.add_argument("--tests", type=list_of(str), metavar="KEYS", help="such as ds,ad; default: all")
+    testing.add_argument("--alpha", type=float, default=0.05)
+    testing.add_argument("--replications", type=int, metavar="B", help="default: 9999, fewer for large samples")
+    testing.add_argument("--seed", type=int, default=0)
+    testing.add_argument("--baseline", default="exponential", help=SPELLINGS)
+    testing.add_argument(
+        "--resolution",
+        type=_resolution,
+        default="auto",
+        metavar="STEP",
+        help="the rounding step; 0 for exact data",
+    )
+    testing.add_argument("--rounding", choices=["auto", *RULES], default="auto")
+    testing.add_argument("--t-star", action="store_true", help="add Mosler & Haferkamp's corrected statistics")
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print one JSON object")
+    output.add_argument("--report", type=Path, metavar="FILE", help="write a self-contained HTML report")
+    output.add_argument("--csv", type=Path, metavar="FILE", help="write the table of tests")
+
+
+def _records(frame: pd.DataFrame) -> dict[str, Any]:
+    return json.loads(frame.to_json(orient="index", double_precision=15))
+
+
+def _as_json(
+    reading: Reading, result: Diagnosis, grouped: GroupDiagnosis | None, corrected: pd.DataFrame | None
+) -> str:
+    found = result.to_dict() | {
+        "column": reading.description,
+        "unit": reading.unit,
+        "warnings": [*reading.warnings, *result.warnings],
+        "notes": [*reading.notes, *result.observed.assumptions()],
+        "left_out": reading.left_out.to_dict("records"),
+    }
+    if grouped:
+        found |= {"groups": _records(grouped.table), "groups_summary": grouped.summary}
+    if corrected is not None:
+        found["t_star"] = _records(corrected)
+    return json.dumps(found, allow_nan=False, indent=2)
+
+
+def _as_text(
+    reading: Reading, result: Diagnosis, grouped: GroupDiagnosis | None, corrected: pd.DataFrame | None
+) -> str:
+    def paragraph(*sentences: str) -> str:
+        return textwrap.fill(" ".join(sentences), 100)
+
+    parts = [
+        paragraph(f"{reading.description}: {reading.summary}.", *reading.notes),
+        paragraph(str(result.explanation)),
+        *(paragraph("Warning:", warning) for warning in (*reading.warnings, *result.warnings)),
+        readable_outcomes(result.outcomes).drop(columns="Name").to_string(index_names=False),
+    ]
+    if grouped:
+        parts += [paragraph(grouped.summary), readable_groups(grouped.table).to_string(index_names=False)]
+    if corrected is not None:
+        parts.append(corrected.to_string(float_format="{:.4g}".format, index_names=False))
+    parts.append(
+        paragraph(
+            *result.observed.assumptions(),
+            f"{result.plan.replications:,} replications, seed {result.plan.seed}.",
+        )
+    )
+    return "".join(
+        character if character.isprintable() or character == "\n" else "?" for character in "\n\n".join(parts)
+    )
+
+
+def run(options: argparse.Namespace) -> None:
+    for path in filter(None, (options.report, options.csv)):
+        check_writable(path)
+        if path.resolve() == Path(options.file).resolve():
+            raise InputError(f"Writing {path} would overwrite the data. Choose another name.")
+    table_options = {name: getattr(options, name) for name in _TABLE_OPTIONS}
+    source = sys.stdin.buffer.read(MAX_BYTES + 1) if options.file == "-" else options.file
+    reading = read_durations(source, **table_options, **{name: getattr(options, name) for name in _CHOICES})
+    settings = {
+        name: getattr(options, name)
+        for name in ("tests", "alpha", "replications", "seed", "baseline", "resolution", "rounding")
+    }
+    corrected = corrected_statistics(reading.sample, options.alpha, seed=options.seed) if options.t_star else None
+    grouped = None if reading.groups is None else diagnose_groups(reading.sample, reading.groups, **settings)
+    result = grouped.pooled if grouped else diagnose(reading.sample, **settings)
+    if options.report:
+        loader = code.loading(Path(options.file).name, reading, **table_options)
+        page = html_report(
+            result,
+            reading,
+            title=Path(options.file).name,
+            loader=loader,
+            groups=grouped.table if grouped else None,
+        )
+        write_file(options.report, page.encode(errors="replace"))
+    if options.csv:
+        write_table(options.csv, result.to_frame().reset_index())
+    print((_as_json if options.json else _as_text)(reading, result, grouped, corrected))

@@ -1,0 +1,146 @@
+"""A sample tested pooled, and within each of its groups."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixtests.data.sample import as_sample
+from mixtests.diagnosis.outcome import WAITING
+from mixtests.diagnosis.plan import Plan
+from mixtests.diagnosis.result import Diagnosis, diagnose
+from mixtests.diagnosis.verdict import MIXTURE, VERDICT_TEST
+from mixtests.errors import InputError
+from mixtests.fitting.observed import Observed
+from mixtests.procedures.registry import TestLike
+from mixtests.simulation.engine import Run, Stages, current_engine
+
+MAX_GROUPS = 200
+NO_LABEL = "(no label)"
+
+
+@dataclass(frozen=True)
+class Group:
+    label: str
+    n: int
+    censored: int
+    mean: float
+    plan: Plan | None
+    problem: str = ""
+
+
+def _holm(p_values: pd.Series) -> pd.Series:
+    ordered = p_values.dropna().sort_values()
+    return (ordered * np.arange(len(ordered), 0, -1)).cummax().clip(upper=1).reindex(p_values.index)
+
+
+@dataclass(frozen=True)
+class GroupPlan:
+    """Every group inherits the pooled sample's rounding, which a small group could not reveal."""
+
+    groups: tuple[Group, ...]
+
+    @classmethod
+    def of(cls, pooled: Plan, labels: Any) -> "GroupPlan":
+        observed, sample = pooled.observed, pooled.observed.sample
+        names = pd.Series(np.asarray(labels, object))
+        if len(names) != sample.n:
+            raise InputError(f"There are {sample.n:,} durations but {len(names):,} group labels. Give one for each.")
+        codes, found = pd.factorize(names.where(names.notna(), NO_LABEL).astype(str))
+        if len(found) > MAX_GROUPS:
+            raise InputError(f"There are {len(found):,} groups, and the limit is {MAX_GROUPS}. Choose another column.")
+        groups = []
+        for code, label in enumerate(found):
+            durations, events = sample.durations[codes == code], sample.events[codes == code]
+            summary = (label, durations.size, int((~events).sum()), float(durations.mean()))
+            try:
+                part = as_sample(durations, events, sample.rows[codes == code])
+            except InputError as problem:
+                groups.append(Group(*summary, None, f"not tested: {problem}"))
+                continue
+            member = Observed(part, observed.baseline, observed.rounding, observed.rule_inferred)
+            groups.append(
+                Group(*summary, Plan(member, pooled.tests, pooled.replications, pooled.seed, pooled.by_default))
+            )
+        return cls(tuple(groups))
+
+    @property
+    def stages(self) -> Stages:
+        return [[group.plan.verdict_request for group in self.groups if group.plan]]
+
+    def table(self, run: Run, alpha: float) -> pd.DataFrame:
+        rows = []
+        for group in self.groups:
+            verdict, outcome = group.plan.verdict(run, alpha) if group.plan else (None, None)
+            label = verdict.label if verdict else group.problem or WAITING
+            rows.append(
+                (
+                    group.label,
+                    group.n,
+                    group.censored,
+                    group.mean,
+                    label,
+                    outcome.p_value if outcome else np.nan,
+                )
+            )
+        frame = pd.DataFrame(rows, columns=["group", "n", "censored", "mean", "verdict", "p_value"]).set_index("group")
+        return frame.assign(p_holm=_holm(frame["p_value"]))
+
+
+def summarise_groups(table: pd.DataFrame, pooled_verdict: str, alpha: float) -> str:
+    tested, clear = int(table["p_value"].notna().sum()), int((table["p_holm"] <= alpha).sum())
+    if not tested:
+        return "No group is large enough to test."
+    text = (
+        f"The {VERDICT_TEST.key} test rejects in {int((table['p_value'] <= alpha).sum())} of the {tested} groups "
+        f"tested, and in {clear or 'none'} after Holm's correction for testing so many."
+    )
+    if clear:
+        return f"{text} So the grouping does not account for all of the departure."
+    if pooled_verdict == MIXTURE:
+        return (
+            f"{text} The pooled mixture may then be no more than the groups' different means, from "
+            f"{table['mean'].min():.3g} to {table['mean'].max():.3g}. Small groups can hide a mixture of their own."
+        )
+    return text
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GroupDiagnosis:
+    pooled: Diagnosis
+    plan: GroupPlan
+    table: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row a group: its verdict, the p-value behind it, and that p-value after Holm's correction."""
+        return self.table.copy()
+
+    @property
+    def summary(self) -> str:
+        return summarise_groups(self.table, self.pooled.verdict, self.pooled.alpha)
+
+    def within(self, label: Any) -> Diagnosis:
+        """Every test's answer in one group."""
+        for group in self.plan.groups:
+            if group.label == str(label):
+                if group.plan is None:
+                    raise InputError(f"Group {group.label!r} was {group.problem}")
+                run = current_engine().finish(group.plan.stages(with_verdict=False))
+                return Diagnosis(group.plan, self.pooled.alpha, group.plan.outcomes(run, self.pooled.alpha))
+        raise InputError(f"There is no group {label!r}.")
+
+    def __repr__(self) -> str:
+        return (
+            f"Pooled: {self.pooled.explanation}\n{self.summary}\n\n{self.table.to_string(float_format='{:.4g}'.format)}"
+        )
+
+
+def diagnose_groups(
+    durations: Any, groups: Any, tests: TestLike | Iterable[TestLike] | None = None, **settings: Any
+) -> GroupDiagnosis:
+    """`diagnose` on the pooled sample, and its verdict within each group. `settings` are those of `diagnose`."""
+    pooled = diagnose(durations, tests, **settings)
+    plan = GroupPlan.of(pooled.plan, groups)
+    return GroupDiagnosis(pooled, plan, plan.table(current_engine().finish(plan.stages), pooled.alpha))

@@ -1,0 +1,120 @@
+"""Which simulations a diagnosis needs, and how to read them while they arrive."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from mixtests.arrays import Floats
+from mixtests.diagnosis.outcome import WAITING, Outcome, judge
+from mixtests.diagnosis.verdict import Verdict, reach_verdict, verdict_tests
+from mixtests.errors import whole_number
+from mixtests.fitting.batch import Batch
+from mixtests.fitting.observed import Observed
+from mixtests.procedures.procedure import Cost, Measure, Procedure, Setting, measures_of
+from mixtests.procedures.registry import TestLike, as_tests, for_baseline
+from mixtests.simulation.calibration import NullLaw
+from mixtests.simulation.chunks import MAX_REPLICATIONS, Request
+from mixtests.simulation.engine import Run, Stages
+from mixtests.simulation.scenario import Scenario, null_scenario
+
+FULL_REPLICATIONS = 9_999
+_DURATIONS_TO_SIMULATE = 50_000_000
+
+
+def default_replications(n: int) -> int:
+    """9,999, and fewer for large samples so that a diagnosis takes seconds."""
+    return next(
+        (count for count in (FULL_REPLICATIONS, 4_999, 1_999, 999) if count * n <= _DURATIONS_TO_SIMULATE),
+        499,
+    )
+
+
+def _measured(batch: Batch, measure: Measure) -> Floats:
+    return measure(batch)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    observed: Observed
+    tests: tuple[Procedure, ...]
+    replications: int
+    seed: int
+    by_default: bool = False  # Whether `tests` is the whole registry rather than the user's choice.
+
+    @classmethod
+    def of(
+        cls,
+        observed: Observed,
+        tests: TestLike | Iterable[TestLike] | None,
+        replications: int | None,
+        seed: int,
+    ) -> "Plan":
+        if replications is None:
+            replications = default_replications(observed.sample.n)
+        return cls(
+            observed,
+            for_baseline(Setting(False, observed.baseline.estimates_shape)) if tests is None else as_tests(tests),
+            whole_number("replications", replications, 1, MAX_REPLICATIONS),
+            whole_number("seed", seed, 0),
+            tests is None,
+        )
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return null_scenario(self.observed)
+
+    @property
+    def setting(self) -> Setting:
+        return self.scenario.setting
+
+    @property
+    def was_cut(self) -> bool:
+        return self.replications == default_replications(self.observed.sample.n) < FULL_REPLICATIONS
+
+    def left_out(self, test: Procedure) -> str | None:
+        limits = [part.largest_default_n for part, _ in test.parts(self.setting) if part.largest_default_n]
+        if self.by_default and any(self.scenario.n > limit for limit in limits):
+            return test.unavailable(self.setting) or "slow at this n: ask for it by name"
+        return test.unavailable(self.setting)
+
+    def _request(self, tests: Iterable[Procedure]) -> Request:
+        return Request(self.scenario, measures_of(tests, self.setting), self.replications, self.seed)
+
+    @cached_property
+    def verdict_request(self) -> Request:
+        return self._request(verdict_tests(self.setting))
+
+    @cached_property
+    def _requests(self) -> dict[Cost, Request]:
+        runnable = [test for test in self.tests if not self.left_out(test)]
+        groups = {cost: [test for test in runnable if test.cost(self.setting) == cost] for cost in Cost}
+        if self.scenario.n > 10_000:  # Drawing the samples is the main cost there, so draw them once.
+            return {cost: self._request(runnable) for cost, tests in groups.items() if tests}
+        return {cost: self._request(tests) for cost, tests in groups.items() if tests}
+
+    def stages(self, with_verdict: bool) -> Stages:
+        """The verdict and the cheap tests first, the slow ones after."""
+        stages = [[request] for request in self._requests.values()]
+        if with_verdict:
+            cheap = stages.pop(0) if Cost.FORMULA in self._requests else []
+            stages.insert(0, [*cheap, self.verdict_request])
+        return stages
+
+    def _outcomes(self, tests: Iterable[Procedure], run: Run, request: Request, alpha: float) -> list[Outcome]:
+        values = run.values(request)
+        seen = {measure: self.observed.batch.shared(_measured, measure) for measure in request.measures}
+        return [judge(NullLaw(test, self.setting, values, seen), alpha) for test in tests]
+
+    def outcomes(self, run: Run, alpha: float) -> dict[str, Outcome]:
+        found = {test.key: Outcome(test, self.left_out(test) or WAITING) for test in self.tests}
+        for cost, request in self._requests.items():
+            tests = [test for test in self.tests if not self.left_out(test) and test.cost(self.setting) == cost]
+            found.update({each.test.key: each for each in self._outcomes(tests, run, request, alpha)})
+        return found
+
+    def verdict(self, run: Run, alpha: float) -> tuple[Verdict | None, Outcome]:
+        """The verdict, once there is enough for one, and the outcome that it rests on."""
+        main, *check = self._outcomes(verdict_tests(self.setting), run, self.verdict_request, alpha)
+        if main.note:
+            return None, main
+        return reach_verdict(self.observed, self.setting, main, check[0] if check else None, alpha), main

@@ -1,0 +1,149 @@
+"""`diagnose`, and the result that it returns."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from mixtests.diagnosis.outcome import Outcome
+from mixtests.diagnosis.plan import FULL_REPLICATIONS, Plan
+from mixtests.diagnosis.verdict import VERDICT_TEST, Verdict
+from mixtests.fitting.mixture_fit import MixtureFit, fit_mixture
+from mixtests.fitting.observed import Observed, observe
+from mixtests.procedures.registry import TestLike
+from mixtests.simulation.calibration import require_enough
+from mixtests.simulation.engine import Progress, current_engine
+from mixtests.version import __version__
+
+_COLUMNS = ("statistic", "critical_value", "p_value", "reject", "p_low", "p_high", "replications", "note")
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no NaN or infinity."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnosis:
+    plan: Plan
+    alpha: float
+    outcomes: dict[str, Outcome]
+
+    @property
+    def observed(self) -> Observed:
+        return self.plan.observed
+
+    @cached_property
+    def _judgement(self) -> tuple[Verdict, Outcome]:
+        # On demand, so that asking for one cheap test costs no more than that test.
+        run = current_engine().finish([[self.plan.verdict_request]])
+        verdict, outcome = self.plan.verdict(run, self.alpha)
+        assert verdict is not None
+        return verdict, outcome
+
+    @property
+    def verdict(self) -> str:
+        """One of "mixture", "no-evidence" and "other-departure"."""
+        return self._judgement[0].label
+
+    @property
+    def explanation(self) -> Verdict:
+        """The verdict in words."""
+        return self._judgement[0]
+
+    @property
+    def verdict_outcome(self) -> Outcome:
+        """The outcome of the test that the verdict rests on, whichever tests were asked for."""
+        return self._judgement[1]
+
+    @property
+    def null_fit(self) -> MixtureFit:
+        return fit_mixture(self.observed, 1)
+
+    @property
+    def warnings(self) -> list[str]:
+        found, used = self.observed.warnings(), self.plan.replications
+        if self.plan.was_cut:
+            found.append(
+                f"To save time on this large sample, replications were cut from {FULL_REPLICATIONS:,} to {used:,}, so "
+                f"no p-value is below {1 / (used + 1):g}. Ask for more replications to sharpen them."
+            )
+        return found
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row a test. `parts` gives each part's own critical value within a combined test."""
+        rows = [
+            {
+                **{column: getattr(outcome, column) for column in _COLUMNS},
+                "parts": "; ".join(f"{part.key} > {part.critical_value:.4g}" for part in outcome.parts),
+            }
+            for outcome in self.outcomes.values()
+        ]
+        return pd.DataFrame(rows, index=pd.Index(list(self.outcomes), name="test"))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that `json.dumps` turns into strict JSON."""
+        sample, rounding, fit = self.observed.sample, self.observed.rounding, self.null_fit
+        tests = {}
+        for key, outcome in self.outcomes.items():
+            tests[key] = {column: _strict(getattr(outcome, column)) for column in _COLUMNS}
+            tests[key]["reject"] = None if outcome.note else outcome.reject
+            if outcome.parts:
+                tests[key]["parts"] = [
+                    {name: _strict(value) for name, value in vars(part).items()} for part in outcome.parts
+                ]
+        return {
+            "n": sample.n,
+            "mean": sample.mean,
+            "censored": sample.censored,
+            "zeros": sample.zeros,
+            "verdict": self.verdict,
+            "verdict_test": VERDICT_TEST.key,
+            "verdict_p_value": self.verdict_outcome.p_value,
+            "explanation": str(self.explanation),
+            "warnings": self.warnings,
+            "baseline": self.observed.baseline.name,
+            "null_fit": {"shape": fit.shape, "scale": float(fit.scales[0])},
+            "rounding": {"step": rounding.step, "rule": rounding.rule} if rounding else None,
+            "alpha": self.alpha,
+            "replications": self.plan.replications,
+            "seed": self.plan.seed,
+            "version": __version__,
+            "tests": tests,
+        }
+
+    def __repr__(self) -> str:
+        table = self.to_frame()[["statistic", "critical_value", "p_value", "reject", "note"]]
+        return "\n".join([str(self.explanation), *self.warnings, "", table.to_string(float_format="{:.4g}".format)])
+
+
+def diagnose(
+    durations: Any,
+    tests: TestLike | Iterable[TestLike] | None = None,
+    alpha: float = 0.05,
+    replications: int | None = None,
+    seed: int = 0,
+    baseline: Any = "exponential",
+    events: Any = None,
+    resolution: Any = "auto",
+    *,
+    rounding: str = "auto",
+    progress: Progress | None = None,
+) -> Diagnosis:
+    """Test whether the durations come from one population.
+
+    tests: keys or test objects; all of them by default.
+    replications: 9,999 by default, fewer above n = 5,000. A number that you give is always used.
+    baseline: "exponential", "weibull" (shape estimated), a spelling such as "weibull:2", or a frozen
+        SciPy distribution.
+    events: True where the end was observed, False where the duration is right-censored.
+    resolution: the rounding step, 0 for exact data, or "auto" to detect it.
+    rounding: "up", "nearest", "down", "middle", or "auto" to infer the rule.
+    """
+    plan = Plan.of(observe(durations, events, baseline, resolution, rounding), tests, replications, seed)
+    alpha = require_enough(alpha, plan.replications)
+    run = current_engine().finish(plan.stages(with_verdict=False), progress)
+    return Diagnosis(plan, alpha, plan.outcomes(run, alpha))

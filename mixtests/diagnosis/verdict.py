@@ -1,0 +1,119 @@
+"""The verdict: one test named in advance, and one check that a mixture could explain what it found."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixtests.diagnosis.outcome import Outcome, format_p
+from mixtests.fitting.mixture_fit import fit_mixture
+from mixtests.fitting.observed import Observed
+from mixtests.models.censoring import kaplan_meier
+from mixtests.procedures.combined import OMNIBUS
+from mixtests.procedures.goodness_of_fit import RISING_HAZARD
+from mixtests.procedures.procedure import Procedure, Setting
+
+MIXTURE, NO_EVIDENCE, OTHER_DEPARTURE = "mixture", "no-evidence", "other-departure"
+HEADLINES = {
+    MIXTURE: "Evidence of a mixture",
+    NO_EVIDENCE: "No evidence of a mixture",
+    OTHER_DEPARTURE: "A departure that no mixture explains",
+}
+VERDICT_TEST = OMNIBUS
+CHECK_SHARE = 0.2  # The rising-hazard check runs at this share of α, so it adds few false alarms.
+LARGE_SAMPLE = 2_000
+_LEAST_GAIN = 0.5  # In log-likelihood, for a Weibull mixture to count as explaining a rejection.
+
+
+@dataclass(frozen=True)
+class Verdict:
+    label: str
+    sentences: tuple[str, ...]
+
+    @property
+    def headline(self) -> str:
+        return HEADLINES[self.label]
+
+    def __str__(self) -> str:
+        return " ".join([self.headline + ".", *self.sentences])
+
+
+def verdict_tests(setting: Setting) -> tuple[Procedure, ...]:
+    # After the Weibull transform a true mixture's hazard does rise at first, so the check does not apply.
+    return (VERDICT_TEST,) if setting.estimated_shape else (VERDICT_TEST, RISING_HAZARD)
+
+
+def largest_gap(observed: Observed) -> float:
+    """The largest difference between the sample's survival curve and that of one fitted population."""
+    batch = observed.batch
+    after = kaplan_meier(batch.x[0], batch.flags[0] == 1)
+    fitted = np.exp(-batch.x[0])
+    return float(np.maximum(np.abs(after - fitted), np.abs(np.append(1, after[:-1]) - fitted)).max())
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+
+
+def _what_fired(outcome: Outcome, setting: Setting) -> str:
+    parts = {part.key: (part, weight) for part, weight in outcome.test.parts(setting)}
+    ranked = sorted(outcome.parts, key=lambda part: part.p_value / parts[part.key][1])
+    fired = [part for part in ranked if part.fired] or ranked[:1]
+    names = _listed([part.key for part in fired])
+    if len(fired) == 1:
+        return f"The part that fired is {names}, which suggests {parts[names][0].suggests}."
+    if fired[0].p_value == fired[1].p_value:
+        hints = list(dict.fromkeys(parts[part.key][0].suggests for part in fired if part.p_value == fired[0].p_value))
+        suggestion = "groups that differ throughout the range" if len(hints) > 2 else " or ".join(hints)
+        return f"The parts that fired are {names}, which suggests {suggestion}."
+    return f"The parts that fired are {names}. The strongest suggests {parts[fired[0].key][0].suggests}."
+
+
+def _best_fit(observed: Observed) -> str:
+    fit = fit_mixture(observed, 2)
+    groups = [f"{weight:.0%}".replace("100%", "over 99%") if weight >= 0.005 else "under 1%" for weight in fit.weights]
+    means = [f"mean {mean:,.0f}" if mean >= 1000 else f"mean {mean:.3g}" for mean in fit.means]
+    means = [text.replace("mean inf", "no finite mean") for text in means]
+    return f"The best two-group fit has {groups[0]} with {means[0]} and {groups[1]} with {means[1]}."
+
+
+def reach_verdict(observed: Observed, setting: Setting, main: Outcome, check: Outcome | None, alpha: float) -> Verdict:
+    family = observed.baseline.name
+    result = f"(p = {format_p(main.p_value)} at α = {alpha:g})"
+    found = f"The {main.test.key} test, named in advance, {'rejects' if main.reject else 'does not reject'}"
+    found += f" one {family} population {result}."
+    if check is not None and check.p_value <= CHECK_SHARE * alpha:
+        label = OTHER_DEPARTURE
+        relative = "" if family == "exponential" else ", relative to the baseline,"
+        sentences = [
+            f"The hazard{relative} rises over part of the range (p = {format_p(check.p_value)}), and mixing can "
+            f"only make it fall. So the durations are neither one {family} population nor a mix of such.",
+            found,
+            ("There may be hidden groups too" if main.reject else "So there is no evidence of a mixture")
+            + ", but the baseline is wrong: try another, such as the Weibull.",
+        ]
+    elif (
+        main.reject
+        and setting.estimated_shape
+        and (fit_mixture(observed, 2).log_likelihood - fit_mixture(observed, 1).log_likelihood < _LEAST_GAIN)
+    ):
+        label = OTHER_DEPARTURE
+        sentences = [found, "But two Weibull groups fit hardly better than one. Try another baseline."]
+    elif main.reject:
+        label = MIXTURE
+        other = "one population of another shape" if setting.estimated_shape else "one population whose hazard falls"
+        caution = f"A wrong baseline can also cause a rejection: {other} can look the same."
+        sentences = [found, _what_fired(main, setting), _best_fit(observed), caution]
+    else:
+        label = NO_EVIDENCE
+        sentences = [
+            found,
+            "That is not proof of homogeneity: a mild mixture or a small group could go unseen.",
+        ]
+    if main.p_low < alpha < main.p_high:
+        sentences.append("The p-value is within Monte Carlo error of α, so more replications could change this.")
+    if observed.sample.n >= LARGE_SAMPLE:
+        sentences.append(
+            f"With {observed.sample.n:,} durations even a slight departure shows, so mind its size: the share still "
+            f"running differs from one population's by at most {100 * largest_gap(observed):.2g} percentage points."
+        )
+    return Verdict(label, tuple(sentences))

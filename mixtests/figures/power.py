@@ -1,0 +1,166 @@
+"""Power as curves, rankings and maps."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from mixtests.arrays import Floats
+from mixtests.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    HEIGHT,
+    ORANGE,
+    RED,
+    Trace,
+    axis,
+    band,
+    curve_of,
+    dots,
+    faint,
+    figure,
+    look,
+    rule,
+)
+
+SHARE_TITLE, RATIO_TITLE = "Share of the slow group (ε)", "Ratio of the means (v)"
+_MOST_DOTS = 1_200
+
+
+def curves(
+    table: pd.DataFrame,
+    at: ArrayLike,
+    title: str,
+    alpha: float,
+    log: bool = False,
+    current: float | None = None,
+    height: int = HEIGHT,
+    measure: str = "Power",
+    more_rules: Sequence[dict[str, Any]] = (),
+) -> go.Figure:
+    """`table` is a power table whose `alternative` is a position in `at`."""
+    positions = np.asarray(at, float)
+    bands, lines = [], []
+    for key, rows in table.groupby("test", sort=False):
+        x = positions[rows["alternative"]]
+        bands.append(band(x, rows["low"], rows["high"], look(key).colour, legendgroup=key))
+        lines.append(curve_of(key, x, rows["power"], hovertemplate="%{y:.1%}"))
+    shapes = [rule("y", alpha, f"α = {alpha:g}"), *more_rules]
+    if current is not None:
+        shapes.append(rule("x", current, colour=GREY, dash="solid"))
+    low, high = positions.min(), positions.max()
+    limits = (low / 1.03, high * 1.03) if log else (low - (high - low) / 80, high + (high - low) / 80)
+    share = axis(measure, (-0.01, 1.02), tickformat=".0%")
+    return figure(
+        bands + lines,
+        axis(title, limits, log),
+        share,
+        height,
+        shapes=shapes,
+        hovermode="x unified",
+        showlegend=True,
+    )
+
+
+def ranking(rows: pd.DataFrame, height: int = 300) -> go.Figure:
+    rows = rows.sort_values("power")
+    errors = {
+        "array": (rows["high"] - rows["power"]).to_numpy(),
+        "arrayminus": (rows["power"] - rows["low"]).to_numpy(),
+    }
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": [f"{key}  <b>{power:.0%}</b> " for key, power in zip(rows["test"], rows["power"], strict=True)],
+        "x": rows["power"].to_numpy(),
+        "error_x": {"type": "data", "color": GREY, "width": 3, **errors},
+        "marker": {"color": [look(key).colour for key in rows["test"]]},
+        "hovertemplate": "%{x:.1%}<extra></extra>",
+    }
+    return figure([bars], axis("Power", (0, 1), tickformat=".0%"), axis("", dtick=1), height)
+
+
+def _map(shares: Sequence[float], ratios: Sequence[float], trace: Trace, more: Sequence[Trace] = ()) -> go.Figure:
+    cells = {
+        "type": "heatmap",
+        "x": [f"{share:g}" for share in shares],
+        "y": [f"{ratio:g}" for ratio in ratios],
+        "xgap": 2,
+        "ygap": 2,
+    }
+    axes = (axis(title, type="category", showgrid=False) for title in (SHARE_TITLE, RATIO_TITLE))
+    return figure([cells | trace, *more], next(axes), next(axes), 430)
+
+
+def power_map(shares: Sequence[float], ratios: Sequence[float], values: Floats, difference: bool = False) -> go.Figure:
+    """`values` is indexed [share, ratio]."""
+    reach = max(float(np.nanmax(np.abs(values))), 0.1)
+    colours = (
+        {"colorscale": [[0, ORANGE], [0.5, "#f2f2f2"], [1, BLUE]], "zmin": -reach, "zmax": reach}
+        if difference
+        else {"colorscale": [[0, "#f2f2f2"], [1, "#1765ad"]], "zmin": 0, "zmax": 1}
+    )
+    text = "%{z:+.0%}" if difference else "%{z:.0%}"
+    trace = {
+        "z": np.round(values.T, 2) + 0.0,
+        "texttemplate": text,
+        "showscale": False,
+        "hovertemplate": f"ε = %{{x}}, v = %{{y}}: {text}<extra></extra>",
+    }
+    return _map(shares, ratios, trace | colours)
+
+
+def winner_map(shares: Sequence[float], ratios: Sequence[float], winners: np.ndarray, keys: Sequence[str]) -> go.Figure:
+    """`winners` holds positions in `keys`, or −1 where no test leads clearly."""
+    colours = [faint(GREY, 0.12), *(look(key).colour for key in keys)]
+    scale = [[(i + side) / len(colours), colour] for i, colour in enumerate(colours) for side in (0, 1)]
+    names = np.array([*keys, ""])[winners.T]
+    trace = {"z": winners.T, "zmin": -1.5, "zmax": len(keys) - 0.5, "colorscale": scale, "showscale": False}
+    text = {
+        "text": names.tolist(),
+        "texttemplate": "%{text}",
+        "hovertemplate": "ε = %{x}, v = %{y}: %{text}<extra></extra>",
+    }
+    return _map(shares, ratios, trace | text | {"textfont": {"color": "white"}})
+
+
+def plane(ds: Floats, ad: Floats, critical: dict[str, float]) -> go.Figure:
+    """Samples on the DS–AD plane, coloured by which part of AD-DS rejects."""
+    ds, ad = ds[:_MOST_DOTS], ad[:_MOST_DOTS]
+    by_ds, by_ad = ds > critical["ds"], ad > critical["ad"]
+    kinds = (
+        ("Neither", ~by_ds & ~by_ad, faint(GREY, 0.5), "circle"),
+        ("Only ds", by_ds & ~by_ad, RED, look("ds").marker),
+        ("Only ad", by_ad & ~by_ds, look("ad").colour, look("ad").marker),
+        ("Both", by_ds & by_ad, GREEN, "square"),
+    )
+    traces = [
+        dots(ds[which], ad[which], name, colour, 6, symbol, hoverinfo="skip") for name, which, colour, symbol in kinds
+    ]
+    across = (min(float(ds.min()), 0) - 0.2, max(float(np.quantile(ds, 0.99)), 2 * critical["ds"]))
+    up = (min(float(ad.min()), critical["ad"]) / 1.2, 1.2 * max(float(ad.max()), 2 * critical["ad"]))
+    shapes = [
+        rule("x", critical["ds"], "ds rejects →", RED, "dash"),
+        rule("y", critical["ad"], "ad rejects ↑", look("ad").colour, "dash"),
+    ]
+    return figure(
+        traces,
+        axis("Dispersion score (ds)", across),
+        axis("Anderson–Darling (ad)", up, log=True),
+        430,
+        shapes=shapes,
+    )
+
+
+def by_test(frame: pd.DataFrame, across: str, up: str, log: bool = False) -> go.Figure:
+    """A line for each column, against the index."""
+    traces = [curve_of(str(key), frame.index, frame[key]) for key in frame]
+    return figure(
+        traces,
+        axis(across, (frame.index.min() / 1.05, frame.index.max() * 1.05), log),
+        axis(up, rangemode="tozero"),
+    )

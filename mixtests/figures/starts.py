@@ -1,0 +1,62 @@
+"""Several EM algorithms on the same exponential samples."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from mixtests.diagnosis.curves import thinned
+from mixtests.figures.style import GREY, RED, axis, dots, faint, figure, line, look, rule
+
+_MOST_DOTS = 1_500
+HEIGHT = 340
+
+
+def tails(statistics: pd.DataFrame, alpha: float) -> go.Figure:
+    """Each null distribution as the share of samples beyond a value, which is the size of a test that cuts there."""
+    keep = thinned(len(statistics), 240)
+    beyond = 1 - keep / len(statistics)
+    traces = [line(np.sort(statistics[key])[keep], beyond, key, *look(key)[:2]) for key in statistics]
+    share = axis("Share of samples above", (0.004, 1.05), log=True)
+    return figure(
+        traces,
+        axis("2·log LR", (-0.3, 11)),
+        share,
+        HEIGHT,
+        shapes=[rule("y", alpha, f"α = {alpha:g}")],
+        showlegend=True,
+    )
+
+
+def pairs(statistics: pd.DataFrame, first: str, second: str) -> go.Figure:
+    shown, limits = statistics.head(_MOST_DOTS), (-0.6, 12)
+    traces = [
+        line(limits, limits, "", GREY, "dot", hoverinfo="skip"),
+        dots(shown[first], shown[second], "", faint(look(second).colour, 0.55), 5),
+    ]
+    return figure(traces, axis(first, limits), axis(second, limits), HEIGHT, showlegend=False)
+
+
+def real_sizes(sizes: pd.DataFrame, alpha: float) -> go.Figure:
+    def wrapped(names: pd.Index) -> list[str]:
+        return [name.replace(", ", ",<br>").replace(" et al. ", "<br>et al. ") for name in names]
+
+    cells = {
+        "type": "heatmap",
+        "x": wrapped(sizes.columns),
+        "y": wrapped(sizes.index),
+        "z": sizes.to_numpy(),
+        "zmin": 0,
+        "zmax": 3 * alpha,
+        "colorscale": [[0, "#8fbbe6"], [1 / 3, "#f2f2f2"], [1, RED]],
+        "showscale": False,
+        "texttemplate": "%{z:.1%}",
+        "hovertemplate": "%{z:.1%}<extra></extra>",
+        "xgap": 3,
+        "ygap": 3,
+    }
+    return figure(
+        [cells],
+        axis("Critical value taken from"),
+        axis("Algorithm run", autorange="reversed", showgrid=False),
+        HEIGHT,
+    )

@@ -1,0 +1,114 @@
+"""The few lines of Python that give a result again. Every name from a user's file goes through `repr`."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from mixtests.data.files.reading import Choices, Reading
+from mixtests.diagnosis.plan import Plan
+from mixtests.fitting.observed import Observed
+from mixtests.models.populations import Mixture, Population
+from mixtests.procedures.likelihood_ratio import LikelihoodRatio
+from mixtests.procedures.procedure import Procedure, SingleTest
+from mixtests.procedures.registry import TESTS
+from mixtests.studies.power import PowerStudy, default_null_replications
+
+_WIDTH = 88
+
+
+class Source(str):
+    """Python source, which `call` inserts as it stands."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def call(function: str, *arguments: Any, **keywords: Any) -> Source:
+    parts = [
+        *map(repr, arguments),
+        *(f"{name}={value!r}" for name, value in keywords.items() if value is not None),
+    ]
+    if len(function) + sum(len(part) + 2 for part in parts) < _WIDTH:
+        return Source(f"{function}({', '.join(parts)})")
+    indented = "".join("    " + part.replace("\n", "\n    ") + ",\n" for part in parts)
+    return Source(f"{function}(\n{indented})")
+
+
+def listing(items: Iterable[Source]) -> Source:
+    return Source("[\n" + "".join(f"    {item},\n" for item in items) + "]")
+
+
+def population(of: Population) -> Source:
+    if isinstance(of, Mixture):
+        return Source(f"mixtests.Mixture({list(of.means)}, {list(of.weights)})")
+    return Source(f"mixtests.{of!r}")
+
+
+def script(*lines: str) -> str:
+    body = "\n".join(lines)
+    return "import mixtests\n" + "import scipy.stats\n" * ("=scipy.stats." in body) + f"\n{body}\n"
+
+
+def loading(file_name: str, reading: Reading, **table_options: Any) -> str:
+    """Sets `sample` from a file."""
+    usual = asdict(Choices())
+    choices = {name: value for name, value in asdict(reading.choices).items() if value != usual[name]}
+    return (
+        f"reading = {call('mixtests.read_durations', file_name, **choices, **table_options)}\nsample = reading.sample"
+    )
+
+
+def assumptions(observed: Observed) -> dict[str, Any]:
+    rounding = observed.rounding
+    return {
+        "baseline": Source(observed.baseline.code),
+        "resolution": rounding.step if rounding else 0,
+        "rounding": rounding.rule if rounding else None,
+    }
+
+
+def diagnosis(loader: str, plan: Plan, alpha: float, grouped: bool = False) -> str:
+    """`loader` is source that sets `sample`, and `reading` too if there are groups."""
+    data = [Source("sample"), Source("reading.groups")] if grouped else [Source("sample")]
+    tests = None if plan.by_default else [test.key for test in plan.tests]
+    settings = {
+        "tests": tests,
+        "alpha": alpha,
+        "replications": plan.replications,
+        "seed": plan.seed,
+    } | assumptions(plan.observed)
+    return script(
+        loader,
+        f"result = {call('mixtests.diagnose_groups' if grouped else 'mixtests.diagnose', *data, **settings)}",
+        "print(result)",
+    )
+
+
+def _test(test: Procedure) -> Any:
+    if isinstance(test, SingleTest) and isinstance(test.measure, LikelihoodRatio) and test.key not in TESTS:
+        start, *rest = vars(test.measure.settings).values()
+        return Source(f"mixtests.lr_test(mixtests.{start!r}, {', '.join(map(repr, rest))})")
+    return test.key
+
+
+def power(study: PowerStudy, alpha: float) -> str:
+    first = study.scenarios[0]
+    populations, sizes = (
+        list(dict.fromkeys(getattr(each, name) for each in study.scenarios)) for name in ("population", "n")
+    )
+    settings: dict[str, Any] = {
+        "n": sizes if len(sizes) > 1 else first.n,
+        "alpha": alpha,
+        "replications": study.replications,
+        "seed": study.seed,
+    }
+    if study.null_replications != default_null_replications(study.replications):
+        settings["null_replications"] = study.null_replications
+    if first.baseline.estimates_shape:
+        settings |= {"baseline": "weibull", "shape": first.shape}
+    return script(
+        f"tests = {[_test(test) for test in study.tests]}",
+        f"alternatives = {listing(map(population, populations))}",
+        f"table = {call('mixtests.power', Source('tests'), Source('alternatives'), **settings)}",
+        "print(table)",
+    )

@@ -1,0 +1,1 @@
+"""Questions answered by simulation: power, planning, components, starting strategies and published results."""

@@ -1,0 +1,203 @@
+"""How much data a test needs, and which mixtures a given amount can reveal."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixtests.arrays import Floats
+from mixtests.data.sample import MIN_DURATIONS
+from mixtests.diagnosis.plan import Plan
+from mixtests.diagnosis.result import Diagnosis
+from mixtests.diagnosis.verdict import VERDICT_TEST
+from mixtests.errors import InputError, probability
+from mixtests.models.populations import Mixture, Population
+from mixtests.procedures.registry import TestLike, as_test
+from mixtests.simulation.engine import Progress
+from mixtests.simulation.scenario import Scenario, plain_scenario
+from mixtests.studies.power import PowerStudy
+
+MAX_N, MAX_RATIO = 50_000, 10_000.0
+REACH_SHARES = (0.02, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97)
+REACH_RATIOS = (1.2, 1.5, 2, 3, 4.5, 7, 12, 25, 70, 300)
+REACH_LARGEST_N = 10_000
+_ROUGH_REPLICATIONS = 250
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`value` is infinite when the power is out of reach. `low` and `high` bound its Monte Carlo error (95%)."""
+
+    value: float
+    low: float
+    high: float
+    curve: pd.DataFrame  # The powers simulated on the way: at, power, low, high.
+    final: bool = True
+
+    def __repr__(self) -> str:
+        return f"Solution({self.value:.5g}, 95% Monte Carlo interval {self.low:.5g} to {self.high:.5g})"
+
+
+def crossing(at: Floats, powers: Floats, target: float) -> float:
+    """Where power first reaches the target, interpolated on a log axis."""
+    reached = np.flatnonzero(powers >= target)
+    if not reached.size:
+        return math.inf
+    if reached[0] == 0:
+        return float(at[0])
+    around = slice(reached[0] - 1, reached[0] + 1)
+    return float(np.exp(np.interp(target, powers[around], np.log(at[around]))))
+
+
+@dataclass(frozen=True)
+class Search:
+    """Bracket the answer with cheap simulations, then sharpen it with three close points."""
+
+    scenario_at: Callable[[float], Scenario]
+    limits: tuple[float, float]
+    guess: float
+    whole: bool
+    test: TestLike
+    target: float
+    alpha: float
+    replications: int
+    seed: int
+
+    def _curve(self, points: list[float], replications: int, progress: Progress | None) -> pd.DataFrame:
+        clipped = np.clip(points, *self.limits)
+        at = np.unique(np.rint(clipped) if self.whole else clipped)
+        null = max(2 * replications, math.ceil(25 / self.alpha))
+        study = PowerStudy(
+            (as_test(self.test),), tuple(map(self.scenario_at, at.tolist())), replications, null, self.seed
+        )
+        return study.compute([self.alpha], progress)[0][["power", "low", "high"]].assign(at=at)
+
+    def _widened(self, curve: pd.DataFrame, factor: float, final: bool, progress: Progress | None) -> Solution:
+        replications = self.replications if final else _ROUGH_REPLICATIONS
+        upper, lower = ("high", "low") if final else ("power", "power")
+        while True:
+            first, last = curve.iloc[0], curve.iloc[-1]
+            if first[upper] >= self.target and first["at"] > self.limits[0]:
+                point = min(first["at"] / factor, first["at"] - self.whole)
+            elif last[lower] < self.target and last["at"] < self.limits[1]:
+                point = max(last["at"] * factor, last["at"] + self.whole)
+            else:
+                break
+            curve = pd.concat([curve, self._curve([point], replications, progress)]).sort_values(
+                "at", ignore_index=True
+            )
+            factor *= 1.15
+        found = [
+            crossing(curve["at"].to_numpy(), curve[name].to_numpy(), self.target) for name in ("power", "high", "low")
+        ]
+        value, low, high = (math.ceil(each - 1e-9) if self.whole and each < math.inf else each for each in found)
+        return Solution(value, low, high, curve[["at", "power", "low", "high"]], final)
+
+    def steps(self, progress: Progress | None = None) -> Iterator[Solution]:
+        """A rough solution, then the final one."""
+        if probability("power", self.target) <= probability("alpha", self.alpha):
+            raise InputError(f"Ask for a power above α = {self.alpha:g}: any sample has that much.")
+        start = self._curve([self.guess / 2, self.guess, self.guess * 2], _ROUGH_REPLICATIONS, progress)
+        rough = self._widened(start, 2, False, progress)
+        yield rough
+        if rough.curve["high"].max() < self.target:
+            yield replace(rough, final=True)
+            return
+        centre = min(rough.value, self.limits[1])
+        close = self._curve([centre / 1.2, centre, centre * 1.2], self.replications, progress)
+        final = self._widened(close, 1.2, True, progress)
+        far = rough.curve[~rough.curve["at"].between(final.curve["at"].min() / 1.2, final.curve["at"].max() * 1.2)]
+        yield replace(final, curve=pd.concat([far, final.curve]).sort_values("at", ignore_index=True))
+
+
+def size_search(
+    alternative: Population,
+    test: TestLike,
+    power: float,
+    alpha: float,
+    replications: int,
+    seed: int,
+    baseline: Any = "exponential",
+) -> Search:
+    def scenario_at(n: float) -> Scenario:
+        return plain_scenario(round(n), alternative, baseline)
+
+    return Search(scenario_at, (MIN_DURATIONS, MAX_N), 100, True, test, power, alpha, replications, seed)
+
+
+def ratio_search(
+    epsilon: float,
+    n: int,
+    test: TestLike,
+    power: float,
+    alpha: float,
+    replications: int,
+    seed: int,
+    baseline: Any = "exponential",
+) -> Search:
+    def scenario_at(v: float) -> Scenario:
+        return plain_scenario(n, Mixture.two(probability("epsilon", epsilon), v), baseline)
+
+    return Search(scenario_at, (1, MAX_RATIO), 4, False, test, power, alpha, replications, seed)
+
+
+def sample_size(
+    alternative: Population,
+    test: TestLike = "omnibus",
+    power: float = 0.8,
+    alpha: float = 0.05,
+    replications: int = 2_000,
+    seed: int = 0,
+    *,
+    baseline: Any = "exponential",
+) -> Solution:
+    """The n at which the test detects the alternative with this power, searched up to 50,000."""
+    return list(size_search(alternative, test, power, alpha, replications, seed, baseline).steps())[-1]
+
+
+def detectable_ratio(
+    epsilon: float,
+    n: int,
+    test: TestLike = "omnibus",
+    power: float = 0.8,
+    alpha: float = 0.05,
+    replications: int = 2_000,
+    seed: int = 0,
+    *,
+    baseline: Any = "exponential",
+) -> Solution:
+    """The smallest ratio of means v that the test detects with this power, searched up to 10,000."""
+    return list(ratio_search(epsilon, n, test, power, alpha, replications, seed, baseline).steps())[-1]
+
+
+def reach_study(plan: Plan) -> PowerStudy:
+    """The verdict test's power over `REACH_SHARES` × `REACH_RATIOS`, for samples recorded as this one was.
+
+    A larger sample than `REACH_LARGEST_N` is stood in for by an exact, complete one of that size.
+    """
+    null = plan.scenario
+    if null.n > REACH_LARGEST_N:
+        null = plain_scenario(REACH_LARGEST_N, baseline=null.baseline)
+    mixtures = [Mixture.two(share, ratio) for share in REACH_SHARES for ratio in REACH_RATIOS]
+    same_mean = [Mixture(np.divide(each.means, each.mean), each.weights) for each in mixtures]
+    scenarios = tuple(replace(null, population=each) for each in same_mean)
+    return PowerStudy((VERDICT_TEST,), scenarios, _ROUGH_REPLICATIONS, 2_000, plan.seed)
+
+
+def reach_by_share(table: pd.DataFrame, target: float) -> pd.Series:
+    """From a finished `reach_study`: the smallest v detected with the target power, for each ε."""
+    powers = table["power"].to_numpy().reshape(len(REACH_SHARES), len(REACH_RATIOS))
+    return pd.Series([crossing(np.array(REACH_RATIOS), row, target) for row in powers], REACH_SHARES)
+
+
+def reach_table(table: pd.DataFrame) -> pd.DataFrame:
+    grid = pd.MultiIndex.from_product([REACH_SHARES, REACH_RATIOS], names=["epsilon", "v"])
+    return table[["power", "low", "high", "n"]].set_axis(grid).reset_index()
+
+
+def reach(diagnosis: Diagnosis) -> pd.DataFrame:
+    """Which mixtures this sample could have revealed: the verdict test's power for each ε and v."""
+    return reach_table(reach_study(diagnosis.plan).compute([diagnosis.alpha])[0])

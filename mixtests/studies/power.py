@@ -1,0 +1,153 @@
+"""How often each test detects each alternative."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixtests.arrays import Floats
+from mixtests.errors import InputError, whole_number
+from mixtests.models.populations import Population
+from mixtests.procedures.procedure import Procedure, measures_of
+from mixtests.procedures.registry import TestLike, as_tests, require_available
+from mixtests.simulation.calibration import NullLaw, allowed_count, require_enough
+from mixtests.simulation.chunks import ALTERNATIVE_STREAM, MAX_REPLICATIONS, Request
+from mixtests.simulation.engine import Progress, Run, Stages, current_engine
+from mixtests.simulation.scenario import Scenario, plain_scenario
+
+COLUMNS = ["test", "alternative", "power", "low", "high", "standard_error", "n", "replications"]
+_Z = 1.96
+_VALUES_AT_ONCE = 4_000_000  # Simulated statistics that a large grid holds in memory.
+
+
+def telling_ratio(n: int, epsilon: float) -> float:
+    """A ratio of means by which the better tests have most of their power: a rule of thumb for an axis's end."""
+    share = min(max(epsilon, 0.01), 0.99)
+    spread = (100 / n) ** 0.28 / (4 * share * (1 - share)) ** 0.35 * (1 + 2.2 * max(share - 0.5, 0))
+    return float(f"{math.exp(min(1.9 * spread, math.log(1_000))):.2g}")
+
+
+def default_null_replications(replications: int) -> int:
+    return min(max(4 * replications, 2_000), MAX_REPLICATIONS)
+
+
+def estimate_power(exceedances: Floats, alpha: float, null_replications: int) -> tuple[float, float, float, float]:
+    """Power, its 95% interval and its standard error. These count the critical value's own error."""
+    samples, allowed = exceedances.size, allowed_count(alpha, null_replications)
+    power = float((exceedances < allowed).mean())
+    wobble = _Z * math.sqrt(null_replications * alpha * (1 - alpha))
+    lost, won = (
+        power - (exceedances < max(allowed - wobble, 1)).mean(),
+        (exceedances < allowed + wobble).mean() - power,
+    )
+    # Wilson's interval, which stays sensible at 0 and 1.
+    centre = (power + _Z**2 / (2 * samples)) / (1 + _Z**2 / samples)
+    half = _Z * math.sqrt(power * (1 - power) / samples + _Z**2 / (4 * samples**2)) / (1 + _Z**2 / samples)
+    low = max(power - math.hypot(power - centre + half, lost), 0)
+    high = min(power + math.hypot(centre + half - power, won), 1)
+    return power, low, high, (high - low) / (2 * _Z)
+
+
+@dataclass(frozen=True)
+class PowerStudy:
+    """All alternatives share their random numbers, so curves are smooth and comparisons are paired."""
+
+    tests: tuple[Procedure, ...]
+    scenarios: tuple[Scenario, ...]
+    replications: int
+    null_replications: int
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        whole_number("replications", self.replications, 1, MAX_REPLICATIONS)
+        whole_number("null_replications", self.null_replications, 1, MAX_REPLICATIONS)
+        whole_number("seed", self.seed, 0)
+        for setting in {scenario.setting for scenario in self.scenarios}:
+            require_available(self.tests, setting)
+
+    def null_request(self, scenario: Scenario) -> Request:
+        return Request(scenario.null, measures_of(self.tests, scenario.setting), self.null_replications, self.seed)
+
+    def request(self, scenario: Scenario) -> Request:
+        measures = measures_of(self.tests, scenario.setting)
+        return Request(scenario, measures, self.replications, self.seed, ALTERNATIVE_STREAM)
+
+    @property
+    def stages(self) -> Stages:
+        return [[*map(self.null_request, self.scenarios), *map(self.request, self.scenarios)]]
+
+    def laws(self, run: Run, scenario: Scenario) -> list[NullLaw]:
+        values = run.values(self.null_request(scenario))
+        return [NullLaw(test, scenario.setting, values) for test in self.tests]
+
+    def table(self, run: Run, alpha: float) -> pd.DataFrame:
+        """What is known so far: a row for each test and each alternative that has results."""
+        rows, laws = [], {}
+        for position, scenario in enumerate(self.scenarios):
+            if scenario.null not in laws:
+                laws[scenario.null] = self.laws(run, scenario)
+            values = run.values(self.request(scenario))
+            samples = len(next(iter(values.values())))
+            for law in laws[scenario.null]:
+                if samples and allowed_count(alpha, law.replications):
+                    estimate = estimate_power(law.exceedances(values), alpha, law.replications)
+                    rows.append((law.test.key, position, *estimate, scenario.n, samples))
+        return pd.DataFrame(rows, columns=COLUMNS)
+
+    def compute(self, alphas: Sequence[float], progress: Progress | None = None) -> list[pd.DataFrame]:
+        """A finished table for each level. A large grid is taken a slice at a time, to bound memory."""
+        for alpha in alphas:
+            require_enough(alpha, self.null_replications)
+        width = max(1, _VALUES_AT_ONCE // (self.replications * len(self.tests)))
+        count, slices = len(self.scenarios), []
+        for first in range(0, count, width):
+            part = PowerStudy(
+                self.tests,
+                self.scenarios[first : first + width],
+                self.replications,
+                self.null_replications,
+                self.seed,
+            )
+
+            def report(done: int, total: int, first: int = first, size: int = len(part.scenarios)) -> None:
+                if progress:
+                    progress(round((first + size * done / total) * self.replications), count * self.replications)
+
+            run = current_engine().finish(part.stages, report)
+            tables = [part.table(run, alpha) for alpha in alphas]
+            slices.append([table.assign(alternative=table["alternative"] + first) for table in tables])
+        return [pd.concat(tables, ignore_index=True) for tables in zip(*slices, strict=True)]
+
+
+def power(
+    tests: TestLike | Iterable[TestLike],
+    alternatives: Population | Iterable[Population],
+    n: int | Iterable[int] = 100,
+    alpha: float = 0.05,
+    replications: int = 10_000,
+    seed: int = 0,
+    *,
+    baseline: Any = "exponential",
+    shape: float = 1.0,
+    null_replications: int | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """A row for each test and alternative, and for each n if several are given.
+
+    `alternative` is the position in `alternatives`; `low` and `high` bound a 95% Monte Carlo interval.
+    With `baseline="weibull"` an alternative describes duration^`shape`, and each sample estimates the shape.
+    Critical values come from `null_replications` samples, by default four times `replications`.
+    """
+    populations = list(alternatives) if isinstance(alternatives, Iterable) else [alternatives]
+    sizes = list(n) if isinstance(n, Iterable) else [n]
+    if not populations or not sizes:
+        raise InputError("Give at least one alternative and one n.")
+    replications = whole_number("replications", replications, 1, MAX_REPLICATIONS)
+    if null_replications is None:
+        null_replications = default_null_replications(replications)
+    scenarios = tuple(plain_scenario(size, each, baseline, shape) for size in sizes for each in populations)
+    (table,) = PowerStudy(as_tests(tests), scenarios, replications, null_replications, seed).compute([alpha], progress)
+    return table.assign(alternative=np.mod(table["alternative"], len(populations)))

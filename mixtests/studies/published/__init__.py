@@ -1,0 +1,1 @@
+"""The five papers' tables, claims and figures, recomputed."""

@@ -1,0 +1,97 @@
+"""Run the reproduction, and keep its results with the package."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mixtests.errors import InputError
+from mixtests.studies.published.budget import Budget
+from mixtests.studies.published.claims import CLAIMS
+from mixtests.studies.published.tables import TABLES, Cell
+from mixtests.version import __version__
+
+STORED = Path(__file__).with_name("stored.json")
+AGREEMENT = 3  # Standard errors.
+# A cheap run is stored beside the full one. The tests repeat it, and so notice when the code has moved.
+PROBE_EFFORT = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Reproduction:
+    cells: pd.DataFrame  # table, row, column, published, recomputed, standard_error, replications, z
+    claims: pd.DataFrame  # claim, holds, evidence
+    seed: int
+    effort: float
+
+    @classmethod
+    def of(cls, cells: list[Any], claims: list[Any], seed: int, effort: float) -> "Reproduction":
+        frame = pd.DataFrame(cells, columns=["table", *Cell._fields])
+        frame["z"] = (frame["recomputed"] - frame["published"]) / frame["standard_error"]
+        return cls(frame, pd.DataFrame(claims, columns=["claim", "holds", "evidence"]), seed, effort)
+
+    def summary(self) -> pd.DataFrame:
+        """For each table, its cells and how many of them agree."""
+        agrees = (self.cells["z"].abs() <= AGREEMENT).groupby(self.cells["table"], sort=False)
+        return pd.DataFrame({"cells": agrees.size(), "agree": agrees.sum()})
+
+    def to_frame(self) -> pd.DataFrame:
+        """Cells and claims in one table."""
+        cells = self.cells.rename(columns={"table": "item"}).assign(reproduces=self.cells["z"].abs() <= AGREEMENT)
+        claims = self.claims.rename(columns={"claim": "item", "holds": "reproduces"})
+        return pd.concat([cells, claims], ignore_index=True).assign(seed=self.seed, effort=self.effort)
+
+    def plain(self) -> dict[str, Any]:
+        cells = self.cells.drop(columns="z").to_numpy().tolist()
+        rounded = [[float(f"{value:.7g}") if isinstance(value, float) else value for value in row] for row in cells]
+        return {
+            "seed": self.seed,
+            "effort": self.effort,
+            "cells": rounded,
+            "claims": self.claims.to_numpy().tolist(),
+        }
+
+
+def chosen_items(items: str | Iterable[str] | None) -> list[str]:
+    known = [*TABLES, *CLAIMS]
+    chosen = known if items is None else list(dict.fromkeys([items] if isinstance(items, str) else items))
+    if unknown := [item for item in chosen if item not in known]:
+        raise InputError(f"Unknown table or claim {unknown[0]!r}. Choose from {', '.join(known)}.")
+    return chosen
+
+
+def run_items(items: list[str], budget: Budget, finished: Callable[[str], object] = len) -> Reproduction:
+    cells, claims = [], []
+    for item in items:
+        if item in TABLES:
+            cells += [(item, *cell) for cell in TABLES[item].cells(budget)]
+        else:
+            finding = CLAIMS[item].check(budget)
+            claims.append((item, bool(finding.holds), finding.evidence))
+        finished(item)
+    return Reproduction.of(cells, claims, budget.seed, budget.effort)
+
+
+def reproduce(items: str | Iterable[str] | None = None, effort: float = 1.0, seed: int = 0) -> Reproduction:
+    """Recompute the named tables and claims, or all. `effort` scales the replications."""
+    return run_items(chosen_items(items), Budget(effort, seed))
+
+
+def store(full: Reproduction, budget: Budget) -> None:
+    probe = run_items(chosen_items(None), replace(budget, effort=PROBE_EFFORT))
+    contents = {
+        "command": "mixtests reproduce --store",
+        "version": __version__,
+        "full": full.plain(),
+        "probe": probe.plain(),
+    }
+    STORED.write_text(json.dumps(contents, ensure_ascii=False).replace('], ["', '],\n["') + "\n", encoding="utf-8")
+
+
+@cache
+def stored(run: str = "full") -> Reproduction:
+    return Reproduction.of(**json.loads(STORED.read_text(encoding="utf-8"))[run])

@@ -1,0 +1,149 @@
+"""Two questions about a Weibull baseline: does it explain a rejection, and what would T* have said?"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixtests.arrays import Floats
+from mixtests.diagnosis.outcome import format_p
+from mixtests.diagnosis.result import Diagnosis, diagnose
+from mixtests.diagnosis.verdict import VERDICT_TEST
+from mixtests.errors import InputError
+from mixtests.fitting.batch import Batch
+from mixtests.fitting.mixture_fit import MixtureFit, fit_mixture
+from mixtests.fitting.observed import Observed, observe
+from mixtests.models.baselines import EXPONENTIAL, EstimatedWeibull
+from mixtests.procedures.procedure import Setting, measures_of
+from mixtests.procedures.registry import TESTS
+from mixtests.simulation.chunks import ALTERNATIVE_STREAM, Request
+from mixtests.simulation.engine import Progress, current_engine
+from mixtests.simulation.scenario import Scenario
+
+# Mosler & Haferkamp §3: h(β) = 1 + slope·(β − 1), and the shapes at which quantiles are tabulated.
+CORRECTION_SLOPES = {
+    "weibull-d": 1.0,
+    "weibull-w1d": 0.3,
+    "weibull-w2d": 0.0,
+    "weibull-wgd": 0.3,
+    "weibull-mlrt": 0.2,
+}
+CORRECTION_SHAPES = (1.0, 1.5, 2.0, 3.0, 5.0)
+_CORRECTION_N = 1_000
+_DIRECT = tuple(TESTS[key] for key in CORRECTION_SLOPES)
+_MEASURES = measures_of(_DIRECT, Setting(estimated_shape=True))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WeibullCheck:
+    weibull: Diagnosis
+    fits: dict[str, MixtureFit]
+
+    def to_frame(self) -> pd.DataFrame:
+        rows = [(fit.parameters, fit.shape, fit.log_likelihood, fit.aic) for fit in self.fits.values()]
+        return pd.DataFrame(
+            rows, pd.Index(list(self.fits), name="model"), ["parameters", "shape", "log_likelihood", "aic"]
+        )
+
+    @property
+    def answer(self) -> str:
+        outcome, shape = self.weibull.verdict_outcome, self.fits["One Weibull"].shape
+        p_value = f"p = {format_p(outcome.p_value)}"
+        if outcome.reject:
+            return f"Not just a Weibull: one Weibull population is rejected as well ({p_value})."
+        lead = self.fits["One Weibull"].aic - self.fits["Two exponentials"].aic
+        if abs(lead) < 2:
+            comparison = "It fits about as well as two exponentials, so these data cannot tell the two apart."
+        else:
+            comparison = f"By AIC, {'two exponentials fit' if lead > 0 else 'it fits'} better, by {abs(lead):.1f}."
+        return f"It could be just a Weibull: one of shape {shape:.3g} is not rejected ({p_value}). {comparison}"
+
+    def __repr__(self) -> str:
+        return f"{self.answer}\n{self.to_frame().to_string()}"
+
+
+def mixture_or_weibull(diagnosis: Diagnosis, progress: Progress | None = None) -> WeibullCheck:
+    """Test one Weibull population on the same sample, and fit both families with one and two components."""
+    sample, rounding, plan = diagnosis.observed.sample, diagnosis.observed.rounding, diagnosis.plan
+    exponential, weibull = (Observed(sample, baseline, rounding) for baseline in (EXPONENTIAL, EstimatedWeibull()))
+    fits = {
+        "One exponential": fit_mixture(exponential, 1),
+        "Two exponentials": fit_mixture(exponential, 2),
+        "One Weibull": fit_mixture(weibull, 1),
+        "Two Weibulls": fit_mixture(weibull, 2),
+    }
+    return WeibullCheck(
+        diagnose(weibull, VERDICT_TEST, diagnosis.alpha, plan.replications, plan.seed, progress=progress),
+        fits,
+    )
+
+
+def null_fit(batch: Batch) -> Floats:
+    return np.column_stack([batch.shape, batch.scale])
+
+
+def shape_requests(n: int, shapes: tuple[float, ...], replications: int, seed: int) -> list[Request]:
+    """The direct tests on single Weibull populations of scale 1."""
+    return [
+        Request(Scenario(n, baseline=EstimatedWeibull(), shape=shape), (*_MEASURES, null_fit), replications, seed)
+        for shape in shapes
+    ]
+
+
+def _in_own_unit(key: str, values: Floats, fits: Floats) -> Floats:
+    """The paper's statistic, which unlike ours is not free of scale: ∫(Δf)² tᵏ dt goes as β^(k−1)."""
+    shape, scale = fits.T
+    power = {"weibull-d": 0, "weibull-w2d": 2, "weibull-wgd": shape}.get(key, 1)
+    with np.errstate(over="ignore"):
+        return values * np.minimum(scale ** (power - 1.0), 1e300)
+
+
+def corrected_statistics(
+    durations: Any,
+    alpha: float = 0.05,
+    replications: int = 2_000,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Mosler & Haferkamp's T* = T·h(β̂)/i(γ̂, α) for the direct tests, for comparison with the bootstrap.
+
+    T* depends on the unit of the data. `real_size` is how often it rejects single populations like this one.
+    """
+    observed = observe(durations, baseline="weibull", resolution=0)
+    if observed.sample.censored or not observed.baseline.estimates_shape:
+        raise InputError("T* is defined for uncensored durations and a Weibull baseline of unknown shape.")
+    bootstrap = diagnose(observed, _DIRECT, alpha, replications, seed, progress=progress)
+    n, own_fit = observed.sample.n, null_fit(observed.batch)
+    table, reference = (shape_requests(size, CORRECTION_SHAPES, replications, seed) for size in (_CORRECTION_N, n))
+    alike = Scenario(n, baseline=EstimatedWeibull(), shape=own_fit[0, 0], scale=own_fit[0, 1])
+    like_this = Request(alike, (*_MEASURES, null_fit), replications, seed, ALTERNATIVE_STREAM)
+    run = current_engine().finish([[*table, *reference, like_this]], progress)
+
+    def row(key: str, measure: Any) -> tuple[Any, ...]:
+        def raw(request: Request) -> tuple[Floats, Floats]:
+            values = run.values(request)
+            return _in_own_unit(key, values[measure], values[null_fit]), values[null_fit]
+
+        quantiles = [np.quantile(raw(request)[0], 1 - alpha) for request in table]
+
+        def corrected(values: Floats, fits: Floats) -> Floats:
+            return (
+                values
+                * (1 + CORRECTION_SLOPES[key] * (fits[:, 1] - 1))
+                / np.interp(fits[:, 0], CORRECTION_SHAPES, quantiles)
+            )
+
+        critical = np.quantile([corrected(*raw(request)) for request in reference], 1 - alpha)
+        seen = corrected(_in_own_unit(key, measure(observed.batch), own_fit), own_fit)[0]
+        return (
+            seen,
+            critical,
+            seen > critical,
+            (corrected(*raw(like_this)) > critical).mean(),
+            bootstrap.outcomes[key].p_value,
+        )
+
+    rows = [row(key, measure) for key, measure in zip(CORRECTION_SLOPES, _MEASURES, strict=True)]
+    columns = ["t_star", "critical_value", "reject", "real_size", "bootstrap_p_value"]
+    return pd.DataFrame(rows, pd.Index(list(CORRECTION_SLOPES), name="test"), columns)

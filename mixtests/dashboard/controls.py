@@ -1,0 +1,125 @@
+"""Settings and wording that several pages share."""
+
+import math
+
+from mixtests.dashboard.settings import Choice, Number
+from mixtests.errors import InputError
+from mixtests.figures.power import RATIO_TITLE, SHARE_TITLE
+from mixtests.procedures.registry import TESTS
+
+SIZE_TITLE = "Sample size (n)"
+SIZES = [
+    10,
+    15,
+    20,
+    30,
+    40,
+    50,
+    75,
+    100,
+    150,
+    200,
+    300,
+    400,
+    500,
+    750,
+    1_000,
+    1_500,
+    2_000,
+    3_000,
+    5_000,
+    7_500,
+    10_000,
+]
+RATIOS = [
+    1,
+    1.1,
+    1.2,
+    1.35,
+    1.5,
+    1.75,
+    2,
+    2.5,
+    3,
+    3.5,
+    4,
+    5,
+    6,
+    7,
+    8,
+    10,
+    12,
+    15,
+    20,
+    25,
+    30,
+    40,
+    50,
+    75,
+    100,
+    200,
+    300,
+]
+LEVELS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.2]
+TEST_NAMES = {key: f"{key}: {test.name}" for key, test in TESTS.items()}
+
+ALPHA = Number(
+    "alpha",
+    "False-alarm rate (α)",
+    0.05,
+    LEVELS[0],
+    LEVELS[-1],
+    help="How often a test may reject a true single population.",
+)
+SEED = Number("seed", "Seed of the simulation", 0, 0, 999_999)
+FAMILY = Choice(
+    "family",
+    "Baseline",
+    "exponential",
+    {"exponential": "Exponential, or any known one", "weibull": "Weibull, shape estimated"},
+    help="A known baseline (Rayleigh, Gompertz, log-logistic, log-normal, …) is transformed away, so the power is the "
+    "exponential's. With any baseline v is the ratio of the hazards.",
+)
+
+
+def alpha_slider() -> float:
+    return ALPHA.ladder(LEVELS)
+
+
+def size(key: str, default: int) -> Number:
+    return Number(key, SIZE_TITLE, default, SIZES[0], SIZES[-1])
+
+
+def share(key: str, default: float, label: str = SHARE_TITLE) -> Number:
+    return Number(key, label, default, 0.01, 0.99, 0.01)
+
+
+def ratio(key: str, default: float) -> Number:
+    return Number(
+        key, RATIO_TITLE, float(default), RATIOS[0], RATIOS[-1], help="The slow group's mean over the fast group's."
+    )
+
+
+def three_shares(prefix: str) -> tuple[Number, Number]:
+    return share(f"{prefix}epsilon1", 0.33, "Share with mean 1/v (ε₁)"), share(
+        f"{prefix}epsilon2", 0.33, "Share with mean 1 (ε₂)"
+    )
+
+
+def replications(default: int, *choices: int) -> Choice:
+    return Choice(
+        "replications",
+        "Simulated samples",
+        default,
+        {count: f"{count:,}" if count else "Automatic" for count in choices},
+    )
+
+
+def numbers_in(text: str, what: str, most: int = 10) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.replace(",", " ").replace(";", " ").split()]
+    except ValueError:
+        raise InputError(f"The {what} must be numbers separated by commas, such as 1, 2.5, 10.") from None
+    if not 0 < len(numbers) <= most or not all(math.isfinite(number) and 1e-9 <= number <= 1e9 for number in numbers):
+        raise InputError(f"Give 1 to {most} {what}, each between 1e-9 and 1e9.")
+    return numbers

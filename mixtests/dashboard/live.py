@@ -1,0 +1,53 @@
+"""Results that sharpen while the user watches.
+
+Streamlit stops a stale script at its next call, by an exception. Every wait here is short and followed
+by such a call, and the exception leaves the run's `with` block, which abandons the work.
+"""
+
+import time
+from collections.abc import Callable
+
+import streamlit as st
+
+from mixtests.simulation.engine import Run, Stages, current_engine
+
+_FIRST_LOOK, _POLL = 0.15, 0.1
+_FIRST_PAUSE, _LONGEST_PAUSE = 1.0, 3.0
+
+
+class Status:
+    """One line that shows progress, then what the result rests on."""
+
+    def __init__(self) -> None:
+        self._place = st.empty()
+        self._shown = -1
+
+    def __call__(self, done: int, total: int) -> None:
+        percent = 5 * (20 * done // max(total, 1))
+        st.session_state.get("_page")  # Even reading the state lets Streamlit stop a stale script.
+        if percent != self._shown:
+            self._shown = percent
+            self._place.progress(percent, f"Simulating: {percent}%")
+
+    def finish(self, text: str) -> None:
+        self._place.caption(text)
+
+
+def follow(stages: Stages, status: Status, draw: Callable[[Run], bool | None], finished: str) -> Run:
+    """Call `draw` soon, then ever less often, and once more at the end. It returns False while it has nothing."""
+    with current_engine().start(stages) as run:
+        run.wait(_FIRST_LOOK)
+        pause, due, drawn = _FIRST_PAUSE, 0.0, -1
+        while True:
+            done, completed = run.done, run.completed
+            if done or (completed != drawn and time.monotonic() >= due):
+                drawn = completed
+                if draw(run) is not False:
+                    # The busier the server, the less of its time goes into redrawing.
+                    due = time.monotonic() + pause * max(1, current_engine().runs / 2)
+                    pause = min(1.5 * pause, _LONGEST_PAUSE)
+            if done:
+                status.finish(finished)
+                return run
+            status(completed, run.total)
+            run.wait(_POLL)

@@ -1,0 +1,162 @@
+"""The power page's settings, and the alternatives that they describe."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import streamlit as st
+
+from mixtests.dashboard import controls
+from mixtests.dashboard.settings import Choice, Number, Several, Text
+from mixtests.errors import InputError
+from mixtests.figures.power import RATIO_TITLE, SHARE_TITLE
+from mixtests.models.populations import CONTINUOUS_KINDS, ContinuousMixture, Mixture, Population, Subpopulations
+from mixtests.procedures.procedure import Setting
+from mixtests.procedures.registry import TESTS, as_tests, for_baseline
+from mixtests.simulation.scenario import plain_scenario
+from mixtests.studies.power import PowerStudy, default_null_replications, telling_ratio
+
+POINTS = 12
+_KINDS = {
+    "two": "Two components",
+    "three": "Three components",
+    "list": "Any means and weights",
+    "continuous": "Continuous mixture",
+    "fixed": "Two subpopulations of fixed sizes",
+}
+_AXES = {
+    "two": ("v", "epsilon", "n"),
+    "three": ("v", "n"),
+    "list": ("n",),
+    "continuous": ("n",),
+    "fixed": ("first", "v"),
+}
+AXIS_TITLES = {
+    "v": RATIO_TITLE,
+    "epsilon": SHARE_TITLE,
+    "n": controls.SIZE_TITLE,
+    "first": "Size of the fast subpopulation",
+}
+_PRESETS = {"Upper": (0.1, 4.0), "Fifty-fifty": (0.5, 3.0), "Lower": (0.9, 15.0)}
+_PRESET_HELP = {
+    "Upper": "Upper contamination: a few long durations",
+    "Fifty-fifty": "Two equal groups",
+    "Lower": "Lower contamination: a few short durations",
+}
+
+KIND = Choice("kind", "Alternative", "two", _KINDS)
+AGAINST = Choice("against", "Power against", "v", {"v": "v", "epsilon": "ε", "n": "n", "first": "group size"})
+SIZE, SHARE, RATIO = controls.size("n", 100), controls.share("epsilon", 0.1), controls.ratio("v", 4)
+SHARE1, SHARE2 = controls.three_shares("")
+FAST_SHARE = controls.share("fast", 0.5, "Share of n in the fast subpopulation")
+MEANS, WEIGHTS = (
+    Text("means", "Means", "0.25, 0.5, 1, 2, 4"),
+    Text("weights", "Weights", "1, 1, 1, 1, 1", help="They are scaled to add up to 1."),
+)
+MIXING = Choice("mixing", "Mixing distribution", "uniform", CONTINUOUS_KINDS)
+CHOSEN = Several("tests", "Tests", ("ds", "ad", "ad-ds", "elrh", "lr", "mlrt"), {key: key for key in TESTS})
+SHAPE = Number("shape", "True Weibull shape (γ)", 2.0, 0.5, 6.0, 0.1, help="It matters to the direct D-tests alone.")
+LARGEST = Number("largest", "Largest v on the axis", 0.0, 0.0, 1_000.0)
+REPLICATIONS = controls.replications(2_000, 500, 2_000, 10_000)
+
+
+@dataclass(frozen=True)
+class Point:
+    """One alternative at one sample size. The fields are the quantities that an axis can vary."""
+
+    n: int
+    v: float
+    epsilon: float
+    first: int
+
+    @property
+    def population(self) -> Population:
+        kind = KIND.value
+        if kind == "two":
+            return Mixture.two(self.epsilon, self.v)
+        if kind == "three":
+            return Mixture.three(SHARE1.value, SHARE2.value, self.v)
+        if kind == "fixed":
+            return Subpopulations(self.first, self.n, self.v)
+        if kind == "continuous":
+            return ContinuousMixture(MIXING.value)
+        weights = np.array(controls.numbers_in(WEIGHTS.value, "weights"))
+        return Mixture(controls.numbers_in(MEANS.value, "means"), weights / weights.sum())
+
+
+def current_point() -> Point:
+    return Point(SIZE.value, RATIO.value, SHARE.value, round(FAST_SHARE.value * SIZE.value))
+
+
+def largest_ratio(point: Point) -> float:
+    if LARGEST.value > 1:
+        return max(LARGEST.value, point.v)
+    share = {"two": point.epsilon, "fixed": 1 - point.first / point.n}.get(KIND.value, 0.5)
+    # Three components spread over v², and an estimated shape absorbs much of any mixture.
+    power = (0.75 if KIND.value == "three" else 1) * (2 if controls.FAMILY.value == "weibull" else 1)
+    return max(min(telling_ratio(point.n, share) ** power, 1_000), point.v)
+
+
+def along(point: Point, axis: str) -> list[Point]:
+    """Twelve points across the axis, the current one among them."""
+    stops = {
+        "v": np.round(np.geomspace(1, largest_ratio(point), POINTS), 2),
+        "epsilon": np.array([0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.98]),
+        "n": np.rint(np.geomspace(10, max(1_000, point.n), POINTS)).astype(int),
+        "first": np.rint(np.linspace(0, point.n, min(POINTS, point.n + 1))).astype(int),
+    }[axis]
+    here = getattr(point, axis)
+    if here not in stops:
+        stops[1 + np.abs(stops[1:-1] - here).argmin()] = here
+    return [replace(point, **{axis: stop}) for stop in np.unique(stops).tolist()]
+
+
+def study(points: Sequence[Point], keys: Sequence[str], replications: int) -> PowerStudy:
+    if not keys:
+        raise InputError("Choose at least one test.")
+    shape = SHAPE.value if controls.FAMILY.value == "weibull" else 1.0
+    scenarios = tuple(plain_scenario(point.n, point.population, controls.FAMILY.value, shape) for point in points)
+    return PowerStudy(
+        as_tests(keys), scenarios, replications, default_null_replications(replications), controls.SEED.value
+    )
+
+
+def _use_preset(name: str) -> None:
+    SHARE.set(_PRESETS[name][0])
+    RATIO.set(_PRESETS[name][1])
+
+
+def _alternative(kind: str) -> None:
+    if kind == "two":
+        with st.container(horizontal=True, gap="xsmall"):
+            for name in _PRESETS:
+                st.button(name, help=_PRESET_HELP[name], on_click=_use_preset, args=(name,))
+    for share in {"two": (SHARE,), "three": (SHARE1, SHARE2), "fixed": (FAST_SHARE,)}.get(kind, ()):
+        share.slider()
+    if kind == "list":
+        MEANS.box()
+        WEIGHTS.box()
+    elif kind == "continuous":
+        MIXING.menu()
+    else:
+        RATIO.ladder(controls.RATIOS)
+
+
+def sliders(view: str) -> None:
+    kind = KIND.menu(["two"] if view == "map" else None, label_visibility="collapsed")
+    if view != "map":
+        _alternative(kind)
+    SIZE.ladder(controls.SIZES)
+    controls.alpha_slider()
+    if view != "plane":
+        CHOSEN.menu([test.key for test in for_baseline(Setting(estimated_shape=controls.FAMILY.value == "weibull"))])
+    with st.expander("Baseline and precision", expanded=controls.FAMILY.value != controls.FAMILY.default):
+        if controls.FAMILY.menu() == "weibull":
+            SHAPE.slider(format="%.1f")
+        LARGEST.ladder([0, 2, 3, 5, 10, 20, 50, 100, 300, 1_000], zero="automatic")
+        REPLICATIONS.menu()
+        controls.SEED.box()
+
+
+def axis_buttons() -> str:
+    return AGAINST.buttons(_AXES[KIND.value], hide_label=True)

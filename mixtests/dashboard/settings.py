@@ -1,0 +1,192 @@
+"""Settings that live in the URL and outlast a change of page.
+
+Streamlit's own binding puts a widget's display text in the URL and works only while the widget is drawn.
+Here a link holds stable keys, and any page can read a setting that another page shows.
+"""
+
+import math
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import streamlit as st
+
+T = TypeVar("T")
+_MOST_CHARACTERS = 200
+
+
+def enter_page(name: str) -> None:
+    """The URL is read once, on arrival. After that the widgets lead and the URL follows."""
+    if st.session_state.get("_page") != name:
+        st.session_state["_page"] = name
+        st.session_state["_from_url"] = st.query_params.to_dict()
+    st.session_state.setdefault("_settings", {})
+
+
+@dataclass(frozen=True)
+class Setting(Generic[T]):
+    key: str
+    label: str
+    default: T
+    help: str | None = field(default=None, kw_only=True)
+
+    def parse(self, text: str) -> T:
+        """The nearest allowed value. Raises ValueError if there is none."""
+        raise NotImplementedError
+
+    def encode(self, value: T) -> str:
+        return str(value)
+
+    @cached_property
+    def _slot(self) -> int:
+        return zlib.crc32(repr(self).encode())  # Two pages may use one key with other limits.
+
+    def set(self, value: T) -> None:
+        st.session_state["_from_url"].pop(self.key, None)
+        st.session_state["_settings"][self._slot] = value
+
+    @property
+    def value(self) -> T:
+        if (text := st.session_state["_from_url"].get(self.key)) is not None:
+            try:
+                self.set(self.parse(text[:_MOST_CHARACTERS]))
+            except ValueError:
+                self.set(self.default)
+                st.toast(f"The link's value for “{self.label}” is not allowed, so the default is used.")
+        value = st.session_state["_settings"].get(self._slot, self.default)
+        if value == self.default:
+            if self.key in st.query_params:
+                del st.query_params[self.key]
+        elif st.query_params.get(self.key) != self.encode(value):
+            st.query_params[self.key] = self.encode(value)
+        return value
+
+    def _draw(self, widget: Callable[..., Any], shown: Any = None, **options: Any) -> T:
+        name, value = f"{self.key}-{self._slot}", self.value
+        shown = value if shown is None else shown
+        if st.session_state.get(name) != shown:
+            st.session_state[name] = shown
+        widget(
+            self.label,
+            key=name,
+            help=self.help,
+            on_change=lambda: self.set(self._taken(st.session_state[name])),
+            **options,
+        )
+        return value
+
+    def _taken(self, chosen: Any) -> T:
+        return self.default if chosen is None else chosen
+
+
+@dataclass(frozen=True)
+class Number(Setting[Any]):
+    """Whole if its default is."""
+
+    low: float
+    high: float
+    step: float | None = None
+
+    def parse(self, text: str) -> Any:
+        number = float(text)
+        if math.isnan(number):
+            raise ValueError(text)
+        allowed = min(max(number, self.low), self.high)
+        if allowed != number:
+            st.toast(f"The link's value for “{self.label}” is out of range, so {allowed:g} is used.")
+        return round(allowed) if isinstance(self.default, int) else float(allowed)
+
+    def encode(self, value: Any) -> str:
+        return f"{value:.12g}"
+
+    def slider(self, **options: Any) -> Any:
+        return self._draw(st.slider, min_value=self.low, max_value=self.high, step=self.step, **options)
+
+    def box(self, **options: Any) -> Any:
+        shape = {} if isinstance(self.default, int) else {"format": "%g"}
+        return self._draw(st.number_input, min_value=self.low, max_value=self.high, step=self.step, **shape, **options)
+
+    def ladder(self, stops: Sequence[float], zero: str = "0") -> Any:
+        """A slider over uneven stops. A value between them, from a link, becomes a stop too."""
+        kind = type(self.default)
+        options = sorted({kind(stop) for stop in stops if self.low <= stop <= self.high} | {self.value})
+        return self._draw(st.select_slider, options=options, format_func=lambda stop: f"{stop:,.6g}" if stop else zero)
+
+
+@dataclass(frozen=True)
+class Choice(Setting[Any]):
+    options: Mapping[Any, str]
+
+    def parse(self, text: str) -> Any:
+        found = {str(option): option for option in self.options}
+        if text not in found:
+            raise ValueError(text)
+        return found[text]
+
+    def _among(self, widget: Callable[..., Any], only: Sequence[Any] | None, **options: Any) -> Any:
+        allowed = list(self.options if only is None else only)
+        if self.value not in allowed:
+            self.set(self.default if self.default in allowed else allowed[0])
+        return self._draw(widget, options=allowed, format_func=self.options.__getitem__, **options)
+
+    def menu(self, only: Sequence[Any] | None = None, **options: Any) -> Any:
+        return self._among(st.selectbox, only, **options)
+
+    def buttons(self, only: Sequence[Any] | None = None, hide_label: bool = False) -> Any:
+        return self._among(
+            st.segmented_control,
+            only,
+            required=True,
+            wrap=True,
+            label_visibility="collapsed" if hide_label else "visible",
+        )
+
+    def ladder(self) -> Any:
+        return self._among(st.select_slider, None)
+
+
+@dataclass(frozen=True)
+class Several(Setting[tuple[str, ...]]):
+    options: Mapping[str, str]
+
+    def parse(self, text: str) -> tuple[str, ...]:
+        chosen = tuple(dict.fromkeys(filter(None, text.split(","))))
+        if not set(chosen) <= set(self.options):
+            raise ValueError(text)
+        return chosen
+
+    def encode(self, value: tuple[str, ...]) -> str:
+        return ",".join(value)
+
+    def _taken(self, chosen: Any) -> tuple[str, ...]:
+        return tuple(chosen)
+
+    def menu(self, only: Sequence[str] | None = None) -> tuple[str, ...]:
+        allowed = list(self.options if only is None else only)
+        self.set(tuple(each for each in self.value if each in allowed))
+        return self._draw(
+            st.multiselect, list(self.value), options=allowed, format_func=self.options.__getitem__, wrap=True
+        )
+
+
+@dataclass(frozen=True)
+class Switch(Setting[bool]):
+    def parse(self, text: str) -> bool:
+        return bool(["no", "yes"].index(text))
+
+    def encode(self, value: bool) -> str:
+        return "yes" if value else "no"
+
+    def toggle(self) -> bool:
+        return self._draw(st.toggle)
+
+
+@dataclass(frozen=True)
+class Text(Setting[str]):
+    def parse(self, text: str) -> str:
+        return text
+
+    def box(self) -> str:
+        return self._draw(st.text_input, max_chars=_MOST_CHARACTERS)

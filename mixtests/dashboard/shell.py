@@ -1,0 +1,91 @@
+"""The frame around every page."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+
+from mixtests.dashboard import settings, show, warmup
+from mixtests.data.files.table import MAX_BYTES
+from mixtests.errors import InputError
+from mixtests.version import __version__
+
+# The web server would otherwise spool any upload above 1 MB to a temporary file.
+MultiPartParser.spool_max_size = 100 * MAX_BYTES
+
+PAGES = {
+    "home": ("Home", "home"),
+    "sample": ("Test a sample", "fact_check"),
+    "components": ("What is the mixture?", "stacked_line_chart"),
+    "planning": ("How much data?", "straighten"),
+    "power": ("Power", "trending_up"),
+    "surface": ("Likelihood surface", "landscape"),
+    "starts": ("Starting strategies", "flag"),
+    "lessons": ("Lessons", "school"),
+    "reference": ("The tests", "menu_book"),
+    "published": ("Published results", "library_books"),
+}
+_GROUPS = {
+    "Check your data": ("sample", "components", "planning"),
+    "Explore the tests": ("power", "surface", "starts"),
+    "Learn": ("lessons", "reference", "published"),
+}
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 2.2rem clamp(1rem, 3vw, 2.5rem) 4rem; max-width: 88rem; }
+[data-testid="stHeader"] { background: transparent; pointer-events: none; }
+[data-testid="stHeader"] * { pointer-events: none; }
+[data-testid="stHeader"] button { pointer-events: auto; }
+[data-testid="stSidebar"] [data-testid="stVerticalBlock"] { gap: 0.25rem; }
+[data-testid="stSidebar"] [data-testid="stCaptionContainer"] { margin: 0.9rem 0 0 0.5rem; }
+[data-testid="stCaptionContainer"] { opacity: 0.8; }
+[data-testid="stTable"] { font-variant-numeric: tabular-nums; }
+[data-testid="stTable"] p { overflow-wrap: normal; word-break: normal; }
+.st-key-tests [data-testid="stTable"] p, .st-key-cells [data-testid="stTable"] p { white-space: nowrap; }
+.katex-display { overflow: auto hidden; padding: 0.3rem 0; }
+/* A live page is always rerunning, and fading it each time would make it flicker. */
+[data-stale="true"] { opacity: 1 !important; transition: none !important; }
+@media (max-width: 640px) { [data-testid="stMainBlockContainer"] { padding-top: 3.2rem; } }
+</style>"""
+
+
+def link(name: str, label: str | None = None, **query: str) -> None:
+    title, icon = PAGES[name]
+    script = "app.py" if name == "home" else f"pages/{name}.py"
+    st.page_link(script, label=label or title, icon=f":material/{icon}:", query_params=query or None)
+
+
+def _navigation() -> None:
+    with st.sidebar:
+        link("home", "**mixtests**")
+        for group, names in _GROUPS.items():
+            st.caption(group)
+            for name in names:
+                link(name)
+        st.caption(f"Version {__version__}")
+
+
+@contextmanager
+def page(name: str, lead: str, title: str | None = None, computes: bool = True) -> Iterator[None]:
+    """Draws the frame, and turns any error in the block into a message."""
+    st.set_page_config(f"{PAGES[name][0]} · mixtests", "⏱️", "wide", initial_sidebar_state=215)
+    st.html(_STYLE)
+    settings.enter_page(name)
+    st.session_state["_charts"] = 0
+    _navigation()
+    st.title(title or PAGES[name][0], anchor=False)
+    st.markdown(lead)
+    if computes:
+        warmup.wait()
+    else:
+        warmup.begin()
+    try:
+        yield
+    except InputError as error:
+        show.problem(error)
+    except Exception:
+        logging.getLogger("mixtests").exception("The page %s failed", name)
+        st.error(
+            "Something went wrong inside mixtests, not in your data. Try other settings; the server's log has the details."
+        )

@@ -1,0 +1,198 @@
+"""The parts of the likelihood surface page."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from mixtests.dashboard import controls, show, source
+from mixtests.dashboard.settings import Choice, Number, Switch, Text
+from mixtests.figures import surface as figures
+from mixtests.figures.style import PINK, Look, look
+from mixtests.fitting.batch import Batch
+from mixtests.fitting.em import EMSettings, trace
+from mixtests.fitting.observed import observe
+from mixtests.fitting.starts import AroundMean, Multistart, OrderStatistics, Start
+from mixtests.fitting.surface import Range, basins_of, surface_of, whole_view
+from mixtests.models.baselines import EXPONENTIAL
+from mixtests.report import code
+from mixtests.studies.starts import DISAGREEMENT, disagreeing_sample
+
+DATA = Choice("data", "Sample", "auto", {"auto": "", "disagree": "Starts disagree", "mine": "My sample"})
+SIZE = controls.size("n", 200)
+NUMBER = Number("number", "Sample number", 0, 0, 10_000_000)
+VIEW = Choice(
+    "view",
+    "View",
+    "contours",
+    {"contours": "Contours", "relief": "3-D", "basins": "Which start leads where", "climb": "Height by iteration"},
+)
+LOG = Switch(
+    "log", "Logarithmic axes", True, help="On linear axes the spike is too narrow for the grid. Zoom to find it."
+)
+MOUSE = Choice("mouse", "On the contours", "start", {"start": "Click a start", "zoom": "Drag to zoom"})
+WINDOW = Text("window", "Zoom", "")  # Four multiples of the sample mean.
+OWN = Switch("own", "A start of my own", False)
+OWN_MEANS = tuple(
+    Number(f"start{i}", f"θ{'₁₂'[i - 1]} / x̄", default, 1e-12, 1e9, 0.05) for i, default in ((1, 0.05), (2, 2.0))
+)
+_STRATEGIES: dict[str, Start] = {"lr": AroundMean(), "lr-minmax": OrderStatistics(), "lr-multistart": Multistart()}
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    batch: Batch
+    unit: float
+    loader: str
+    keywords: dict[str, object]
+    paths: dict[str, figures.Path]
+
+    @property
+    def window(self) -> tuple[Range, Range]:
+        try:
+            a, b, c, d = (self.unit * float(part) for part in WINDOW.value.split(","))
+        except ValueError:
+            return whole_view(self.batch, self.unit, LOG.value)
+        sound = all(1e-60 < low / self.unit < high / self.unit < 1e30 for low, high in ((a, b), (c, d)))
+        return ((a, b), (c, d)) if sound else whole_view(self.batch, self.unit, LOG.value)
+
+    def zoom(self, across: Range, up: Range) -> None:
+        WINDOW.set(",".join(f"{max(edge / self.unit, 1e-12):.5g}" for edge in (*sorted(across), *sorted(up))))
+
+
+def _zoom_out() -> None:
+    WINDOW.set("")
+
+
+def _find_another(found: int) -> None:
+    NUMBER.set(found + 1)
+    _zoom_out()
+
+
+def choose_sample() -> Scene:
+    if DATA.value == "auto":
+        DATA.set("mine" if source.is_users_own() else "disagree")
+    keywords: dict[str, object] = {}
+    if DATA.buttons(["disagree", "mine"], hide_label=True) == "disagree":
+        number, durations = disagreeing_sample(SIZE.ladder(controls.SIZES), NUMBER.value)
+        st.button("Find another", icon=":material/casino:", on_click=_find_another, args=(number,))
+        st.caption("This sample is from one exponential population, so every peak is an accident.")
+        observed = observe(durations, resolution=0)
+        loader = f"sample = mixtests.Mixture([1], [1]).sample({SIZE.value}, seed={number})"
+    else:
+        with show.problems_here():
+            current = source.current()
+        observed, loader, keywords = current.observed, current.loader, code.assumptions(current.observed)
+        scale = (
+            "" if observed.baseline == EXPONENTIAL else " The means are those of the cumulative hazard, scaled to 1."
+        )
+        st.caption(f"{show.plain(current.title)}: {current.reading.summary}.{scale}")
+    if st.session_state.setdefault("_surface_of", observed.key) != observed.key:
+        st.session_state["_surface_of"] = observed.key
+        _zoom_out()
+    batch, unit = observed.batch, observed.axis_unit
+    starts = {str(start): (start, look(key)) for key, start in _STRATEGIES.items()}
+    if OWN.value:
+        starts["my start"] = (AroundMean(*(setting.value for setting in OWN_MEANS)), Look(PINK, "solid", "star"))
+    paths = {
+        name: figures.Path(trace(batch, EMSettings(start), unit), style) for name, (start, style) in starts.items()
+    }
+    return Scene(batch, unit, loader, keywords, paths)
+
+
+def settings(scene: Scene) -> None:
+    LOG.toggle()
+    MOUSE.buttons()
+    mean1, mean2 = scene.paths[str(Multistart())].run.path.iloc[-1][["mean1", "mean2"]]
+    with st.container(horizontal=True, gap="xsmall"):
+        st.button(
+            "Zoom to the top",
+            on_click=scene.zoom,
+            args=((mean1 / 8, mean1 * 8), (mean2 / 1.3, mean2 * 1.3)),
+        )
+        st.button("Zoom out", on_click=_zoom_out, disabled=not WINDOW.value)
+    if OWN.toggle():
+        for column, setting in zip(st.columns(2), OWN_MEANS, strict=True):
+            with column:
+                setting.box()
+
+
+def _selected(scene: Scene, key: str) -> None:
+    selection = st.session_state[key]["selection"]
+    if selection["box"]:
+        scene.zoom(selection["box"][0]["x"], selection["box"][0]["y"])
+    elif selection["points"]:
+        OWN.set(True)
+        for setting, name in zip(OWN_MEANS, "xy", strict=True):
+            setting.set(float(f"{np.clip(selection['points'][0][name] / scene.unit, setting.low, setting.high):.3g}"))
+
+
+def picture(scene: Scene) -> None:
+    view, log = VIEW.buttons(hide_label=True), LOG.value
+    if view == "climb":
+        show.chart(figures.climbs(scene.paths))
+    elif view == "basins":
+        show.chart(figures.basins(basins_of(scene.batch, scene.unit, scene.window, log, EMSettings()), log))
+        st.caption("Each start, with equal weights, has the colour of the maximum that the EM reaches from it.")
+    elif view == "relief":
+        show.chart(figures.relief(surface_of(scene.batch, scene.unit, scene.window, log), scene.paths, log))
+    else:
+        zooming = MOUSE.value == "zoom"
+        figure = figures.contours(surface_of(scene.batch, scene.unit, scene.window, log), scene.paths, log, zooming)
+        show.chart(
+            figure,
+            key="surface",
+            on_select=lambda: _selected(scene, "surface"),
+            selection_mode="box" if zooming else "points",
+        )
+
+
+def finding(paths: figures.Paths) -> str:
+    heights = {name: path.run.statistic for name, path in paths.items()}
+    low, high = min(heights, key=heights.__getitem__), max(heights, key=lambda name: round(heights[name], 2))
+    if heights[high] - heights[low] < DISAGREEMENT:
+        return f"On this sample every start reaches the same height, 2·log LR = {heights[high]:.2f}."
+    return f"Same data, same formula: from **{low}** the EM stops at 2·log LR = {heights[low]:.2f}, and from **{high}** at {heights[high]:.2f}."
+
+
+def stops(scene: Scene) -> None:
+    st.markdown(finding(scene.paths))
+    rows = {
+        name: [
+            *(f"{run.path[column].iloc[-1]:.4g}" for column in ("mean1", "mean2", "weight1")),
+            f"{run.statistic:.3f}",
+            f"{run.iterations:,}",
+            run.reason,
+        ]
+        for name, (run, _) in scene.paths.items()
+    }
+    columns = ["θ₁", "θ₂", "Weight of θ₁", "2·log LR", "Iterations", "Why it stopped"]
+    st.table(pd.DataFrame(rows, columns).T.rename_axis("Start"), border="horizontal")
+
+
+def downloads(scene: Scene) -> None:
+    window, log, sample = scene.window, LOG.value, code.Source("sample")
+
+    def grid() -> pd.DataFrame:
+        surface = surface_of(scene.batch, scene.unit, window, log)
+        across, up = np.meshgrid(surface.means1, surface.means2)
+        return pd.DataFrame(
+            {
+                "mean1": across.ravel(),
+                "mean2": up.ravel(),
+                "weight1": surface.weight1.ravel(),
+                "statistic": surface.statistic.ravel(),
+            }
+        )
+
+    def paths() -> pd.DataFrame:
+        return pd.concat({name: path.run.path for name, path in scene.paths.items()}, names=["start"]).reset_index()
+
+    ranges = [tuple(float(edge) for edge in each) for each in window]
+    lines = [
+        f"surface = {code.call('mixtests.likelihood_surface', sample, *ranges, log=log, **scene.keywords)}",
+        f"run = {code.call('mixtests.run_em', sample, start='minmax', **scene.keywords)}",
+        "print(surface.statistic.max(), run.statistic, run.reason)",
+    ]
+    show.takeaway({"Surface": grid, "Paths": paths}, code.script(scene.loader, *lines))

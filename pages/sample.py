@@ -1,0 +1,23 @@
+from mixtests.dashboard import sample_sections, shell, show
+
+with shell.page(
+    "sample", "Choose a file of your own, or try the examples. The verdict comes first, and the evidence follows."
+):
+    controls, results = show.split()
+    with controls:
+        sample_sections.settings()
+    with results:
+        page = sample_sections.SamplePage.of_current_sample()
+        page.verdict()
+        page.what_was_read()
+        page.first_pictures()
+    page.all_tests()
+    page.within_groups()
+    page.more_pictures()
+    page.one_test()
+    page.assumptions()
+
+    page.weibull_check()
+    diagnosis = page.simulate()
+    page.corrected_statistic()
+    page.downloads(diagnosis)

@@ -1,0 +1,22 @@
+import streamlit as st
+
+from mixtests.dashboard import shell, show, starts_sections
+from mixtests.dashboard.live import Status
+
+LEAD = "Each way of running the EM is a test of its own. Add a start or a stopping rule, or raise n to 1,000, and see the gaps grow."
+
+with shell.page("starts", LEAD):
+    controls, results = show.split()
+    with controls:
+        tests = starts_sections.settings()
+    with results:
+        page = starts_sections.StartsPage.of(tests)
+        for row in ((page.null_distributions, page.real_sizes), (page.paired_scatter, page.power)):
+            for column, section in zip(st.columns(2), row, strict=True):
+                with column:
+                    section()
+        page.quantiles()
+        with controls:
+            status = Status()
+        with show.problems_here():
+            page.simulate(status)

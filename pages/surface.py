@@ -1,0 +1,15 @@
+from mixtests.dashboard import shell, show, surface_sections
+
+LEAD = (
+    "The EM climbs the nearest hill, not the highest. Press **Play**, or click the surface to try a start of your own."
+)
+
+with shell.page("surface", LEAD):
+    controls, results = show.split()
+    with controls:
+        scene = surface_sections.choose_sample()
+        surface_sections.settings(scene)
+    with results:
+        surface_sections.picture(scene)
+    surface_sections.stops(scene)
+    surface_sections.downloads(scene)

@@ -15,9 +15,9 @@ with shell.page(
     page.within_groups()
     page.more_pictures()
     page.one_test()
+    page.corrected_statistic()
     page.assumptions()
+    page.downloads()
 
     page.weibull_check()
-    diagnosis = page.simulate()
-    page.corrected_statistic()
-    page.downloads(diagnosis)
+    page.simulate()

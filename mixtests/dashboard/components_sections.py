@@ -89,12 +89,12 @@ def pictures(current: Current, fit: MixtureFit) -> None:
 
 def comparison(table: pd.DataFrame) -> None:
     show.heading("One to five components", "Lower AIC and BIC are better. Each fit is the best from many starts.")
-    shown = pd.DataFrame({"Log-likelihood": table["log_likelihood"].map("{:.2f}".format)}).rename_axis("k")
+    shown = pd.DataFrame({"Log-likelihood": table["log_likelihood"].map("{:.2f}".format)}).rename_axis("Components")
     for name in ("aic", "bic"):
         shown[name.upper()] = [
             f"**{value:.1f}**" if value == table[name].min() else f"{value:.1f}" for value in table[name]
         ]
-    st.table(shown.assign(Flagged=table["flagged"].map(lambda count: str(count or ""))), border="horizontal")
+    st.table(shown.assign(Flagged=table["flagged"].map(lambda count: str(count or ""))), border="horizontal", hide_index=False)
 
 
 def nonparametric(current: Current) -> None:
@@ -126,7 +126,7 @@ class Bootstraps:
     def __init__(self, current: Current, fit: MixtureFit) -> None:
         self._current, self._fit = current, fit
         self._table = st.empty()
-        self._table.table(component_table(fit.to_frame()), border="horizontal")
+        self._table.table(component_table(fit.to_frame()), border="horizontal", hide_index=False)
         self._table_status = Status()
 
     def lay_out_steps(self) -> None:
@@ -148,7 +148,7 @@ class Bootstraps:
         current, fit, alpha, seed = self._current, self._fit, controls.ALPHA.value, controls.SEED.value
         replications = _replications(current)
         intervals = bootstrap_intervals(fit, replications, seed, self._table_status)
-        self._table.table(component_table(intervals), border="horizontal")
+        self._table.table(component_table(intervals), border="horizontal", hide_index=False)
         self._table_status.finish(
             f"Intervals come from {replications:,} samples of this fit, and take the number of components as given."
         )

@@ -61,7 +61,7 @@ RATIOS = [
     300,
 ]
 LEVELS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.2]
-TEST_NAMES = {key: f"{key}: {test.name}" for key, test in TESTS.items()}
+TEST_NAMES = {key: test.name if test.name.lower() == key else f"{test.name} ({key})" for key, test in TESTS.items()}
 
 ALPHA = Number(
     "alpha",

@@ -110,7 +110,7 @@ def _walk(control: Any, picture: Any) -> None:
     batch = observe(disagreeing_sample(200, 0)[1], resolution=0).batch
     chosen = {"0.5x̄/1.5x̄": (AroundMean(), look("lr")), "your start": (AroundMean(start, 1.5), look("lr-minmax"))}
     paths = {name: surface.Path(trace(batch, EMSettings(each), 1.0), style) for name, (each, style) in chosen.items()}
-    view = ((1e-4 / 2, 2.5), whole_view(batch, 1.0, True)[1])
+    view = whole_view(batch, 1.0, True)
     show.chart(surface.contours(surface_of(batch, 1.0, view, True), paths, True, play=False), picture)
     picture.caption(finding(paths))
 

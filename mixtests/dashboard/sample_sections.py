@@ -62,7 +62,8 @@ def _verdict_box(verdict: Verdict, provisional: bool) -> None:
 def _styled(outcomes: dict[str, Outcome]) -> pd.DataFrame:
     table = readable_outcomes(outcomes)
     table["Decision"] = table["Decision"].replace({"rejects": ":orange[**rejects**]"})
-    table["Critical value"] = table["Critical value"].str.replace(r"^([^,]+,[^,]+), ", "\\1,  \n", regex=True)
+    for column in ("Statistic", "Critical value"):  # Two parts to a line.
+        table[column] = table[column].str.replace(r"^([^,]+,[^,]+), ", "\\1,  \n", regex=True)
     return table.rename(index={VERDICT_TEST.key: f"**{VERDICT_TEST.key}**"})
 
 
@@ -184,7 +185,7 @@ class SamplePage:
 
         def fill(run: Run, outcomes: dict[str, Outcome]) -> None:
             if run.done and (verdict := self.plan.verdict(run, self.alpha)[0]):
-                table = self.places["group table"] = groups.table(run, self.alpha)
+                table = groups.table(run, self.alpha)
                 summary.markdown(summarise_groups(table, verdict.label, self.alpha))
                 place.dataframe(readable_groups(table), height="content" if len(table) < 20 else 600)
             else:
@@ -196,7 +197,7 @@ class SamplePage:
         st.header("Assumptions", anchor=False)
         st.markdown("\n".join(f"- {show.plain(line)}" for line in self.current.observed.assumptions()))
 
-    def simulate(self) -> Diagnosis:
+    def simulate(self) -> None:
         """Fill every section: the verdict first, then the pictures, then the slower tests."""
         first, *later = self.plan.stages(with_verdict=True)
         stages = [[*first, band_request(self.plan)], *later]
@@ -225,8 +226,7 @@ class SamplePage:
             return True
 
         finished = f"p-values come from {self.plan.replications:,} simulated samples, seed {self.plan.seed}."
-        run = follow(stages, self.places["status"], draw, finished)
-        return Diagnosis(self.plan, self.alpha, self.plan.outcomes(run, self.alpha))
+        follow(stages, self.places["status"], draw, finished)
 
     def _next_steps(self, verdict: Verdict) -> None:
         with self.places["next"], st.container(horizontal=True, vertical_alignment="center"):
@@ -271,13 +271,18 @@ class SamplePage:
         )
         st.table(table.set_axis(names, axis=1).style.format(formats), border="horizontal")
 
-    def downloads(self, diagnosis: Diagnosis) -> None:
-        current, groups = self.current, self.places.get("group table")
+    def downloads(self) -> None:
+        """A download waits for the simulations that it needs, so it can be offered before they end."""
+        current, plan, alpha, groups = self.current, self.plan, self.alpha, self.groups
+
+        def group_table() -> pd.DataFrame | None:
+            return groups.finished_table(alpha) if groups else None
 
         def report() -> str:
-            return html_report(diagnosis, current.reading, title=current.title, loader=current.loader, groups=groups)
+            diagnosis = Diagnosis.of(plan, alpha)
+            return html_report(diagnosis, current.reading, title=current.title, loader=current.loader, groups=group_table())
 
-        tables = {"Tests": diagnosis.to_frame} | ({} if groups is None else {"Groups": groups.copy})
+        tables = {"Tests": lambda: Diagnosis.of(plan, alpha).to_frame()} | ({"Groups": group_table} if groups else {})
         show.takeaway(
             tables,
             code.diagnosis(current.loader, self.plan, self.alpha, groups is not None),

@@ -43,6 +43,9 @@ _STYLE = """<style>
 [data-testid="stTable"] { font-variant-numeric: tabular-nums; }
 [data-testid="stTable"] p { overflow-wrap: normal; word-break: normal; }
 .st-key-tests [data-testid="stTable"] p, .st-key-cells [data-testid="stTable"] p { white-space: nowrap; }
+[data-testid="stButtonGroup"] button { padding-inline: 0.62rem; }
+[data-testid="stAlert"] h3 { padding: 0 0 0.4rem; font-size: 1.25rem; }
+[data-testid="stAlert"] :is(p, li) { color: light-dark(#1d2430, #e8ebf0); }
 .katex-display { overflow: auto hidden; padding: 0.3rem 0; }
 /* A live page is always rerunning, and fading it each time would make it flicker. */
 [data-stale="true"] { opacity: 1 !important; transition: none !important; }

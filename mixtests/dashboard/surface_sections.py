@@ -152,8 +152,8 @@ def finding(paths: figures.Paths) -> str:
     heights = {name: path.run.statistic for name, path in paths.items()}
     low, high = min(heights, key=heights.__getitem__), max(heights, key=lambda name: round(heights[name], 2))
     if heights[high] - heights[low] < DISAGREEMENT:
-        return f"On this sample every start reaches the same height, 2·log LR = {heights[high]:.2f}."
-    return f"Same data, same formula: from **{low}** the EM stops at 2·log LR = {heights[low]:.2f}, and from **{high}** at {heights[high]:.2f}."
+        return f"On this sample every start reaches the same height, 2·log LR = {heights[high]:z.2f}."
+    return f"Same data, same formula: from **{low}** the EM stops at 2·log LR = {heights[low]:z.2f}, and from **{high}** at {heights[high]:z.2f}."
 
 
 def stops(scene: Scene) -> None:

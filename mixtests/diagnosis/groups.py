@@ -88,6 +88,9 @@ class GroupPlan:
         frame = pd.DataFrame(rows, columns=["group", "n", "censored", "mean", "verdict", "p_value"]).set_index("group")
         return frame.assign(p_holm=_holm(frame["p_value"]))
 
+    def finished_table(self, alpha: float) -> pd.DataFrame:
+        return self.table(current_engine().finish(self.stages), alpha)
+
 
 def summarise_groups(table: pd.DataFrame, pooled_verdict: str, alpha: float) -> str:
     tested, clear = int(table["p_value"].notna().sum()), int((table["p_holm"] <= alpha).sum())
@@ -127,8 +130,7 @@ class GroupDiagnosis:
             if group.label == str(label):
                 if group.plan is None:
                     raise InputError(f"Group {group.label!r} was {group.problem}")
-                run = current_engine().finish(group.plan.stages(with_verdict=False))
-                return Diagnosis(group.plan, self.pooled.alpha, group.plan.outcomes(run, self.pooled.alpha))
+                return Diagnosis.of(group.plan, self.pooled.alpha)
         raise InputError(f"There is no group {label!r}.")
 
     def __repr__(self) -> str:
@@ -143,4 +145,4 @@ def diagnose_groups(
     """`diagnose` on the pooled sample, and its verdict within each group. `settings` are those of `diagnose`."""
     pooled = diagnose(durations, tests, **settings)
     plan = GroupPlan.of(pooled.plan, groups)
-    return GroupDiagnosis(pooled, plan, plan.table(current_engine().finish(plan.stages), pooled.alpha))
+    return GroupDiagnosis(pooled, plan, plan.finished_table(pooled.alpha))

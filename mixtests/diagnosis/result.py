@@ -32,6 +32,12 @@ class Diagnosis:
     alpha: float
     outcomes: dict[str, Outcome]
 
+    @classmethod
+    def of(cls, plan: Plan, alpha: float, progress: Progress | None = None) -> "Diagnosis":
+        alpha = require_enough(alpha, plan.replications)
+        run = current_engine().finish(plan.stages(with_verdict=False), progress)
+        return cls(plan, alpha, plan.outcomes(run, alpha))
+
     @property
     def observed(self) -> Observed:
         return self.plan.observed
@@ -144,6 +150,4 @@ def diagnose(
     rounding: "up", "nearest", "down", "middle", or "auto" to infer the rule.
     """
     plan = Plan.of(observe(durations, events, baseline, resolution, rounding), tests, replications, seed)
-    alpha = require_enough(alpha, plan.replications)
-    run = current_engine().finish(plan.stages(with_verdict=False), progress)
-    return Diagnosis(plan, alpha, plan.outcomes(run, alpha))
+    return Diagnosis.of(plan, alpha, progress)

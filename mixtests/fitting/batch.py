@@ -54,16 +54,16 @@ class Batch:
             self._shared[key] = function(self, *settings)
         return self._shared[key]
 
-    def nodes(self, ratio: float = 2.0) -> tuple[Floats, Integers]:
-        return self.shared(_compress, ratio)
+    def nodes(self, ratio: float = 2.0, merge_below: float = 0.0) -> tuple[Floats, Integers]:
+        return self.shared(_compress, ratio, merge_below)
 
     def smallest_event(self) -> Floats:
         first = self.events.argmax(axis=1) if self.censored else np.zeros(self.rows, int)
         return self.x[np.arange(self.rows), first]
 
 
-def _compress(batch: Batch, ratio: float) -> tuple[Floats, Integers]:
-    return quadrature.compress(batch.x, batch.events, ratio)
+def _compress(batch: Batch, ratio: float, merge_below: float) -> tuple[Floats, Integers]:
+    return quadrature.compress(batch.x, batch.events, ratio, merge_below)
 
 
 def sort_rows(times: Floats, ended: Flags | None) -> tuple[Floats, Floats]:

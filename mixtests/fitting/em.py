@@ -15,6 +15,9 @@ from mixtests.kernels import em as kernel
 
 STOPPING_RULES = {"derivative": kernel.DERIVATIVE, "function-value": kernel.FUNCTION_VALUE}
 _NO_PATH = np.empty((0, 0))
+# Their product bounds how far the log odds move across the merged panel, which sets its error.
+_GENTLE, _MERGE_BELOW = 2.5, 1.2
+_ANY_STEEPNESS = (0.0, np.inf)
 
 
 @dataclass(frozen=True)
@@ -45,19 +48,34 @@ class EMSettings:
         return ", ".join(parts)
 
 
-def _as_rates(starts: Floats) -> Floats:
-    return np.ascontiguousarray(np.concatenate([1 / starts[..., :2], starts[..., 2:]], axis=-1))
+def _initial_states(starts: Floats) -> Floats:
+    states = np.zeros((*starts.shape[:2], kernel.STATE_COLUMNS))
+    states[..., [kernel.RATE1, kernel.RATE2]], states[..., kernel.WEIGHT] = 1 / starts[..., :2], starts[..., 2]
+    return states
 
 
 def run_from(batch: Batch, starts: Floats, settings: EMSettings, path: Floats = _NO_PATH) -> Floats:
-    """End points as (sample, start, column of `kernels.em`), from starts given as means."""
-    rule, accuracy, cap = STOPPING_RULES[settings.stop], float(settings.accuracy), settings.max_iterations
-    return kernel.run_em(*batch.nodes(), _as_rates(starts), rule, accuracy, cap, kernel.PENALISED_WEIGHT, 0.0, path)
+    """End points as (sample, start, column of `kernels.em`), from starts given as means.
+
+    Nine in ten iterations creep along with the two rates close together. The responsibilities are then
+    so smooth that a third of the nodes give the same sums, so that stretch runs on a coarser rule.
+    """
+    states = _initial_states(starts)
+    stopping = STOPPING_RULES[settings.stop], float(settings.accuracy), settings.max_iterations
+    for nodes, steepness in (
+        (batch.nodes(), (0.8 * _GENTLE, np.inf)),
+        (batch.nodes(merge_below=_MERGE_BELOW), (0.0, _GENTLE)),
+        (batch.nodes(), _ANY_STEEPNESS),
+    ):
+        kernel.advance(*nodes, states, steepness, *stopping, kernel.PENALISED_WEIGHT, 0.0, path)
+    return states
 
 
 def take_steps(batch: Batch, starts: Floats, steps: int, weight_mode: int, penalty: float) -> Floats:
     """Exactly `steps` iterations of a penalised EM, from starts given as means."""
-    return kernel.run_em(*batch.nodes(), _as_rates(starts), kernel.NEVER, 0.0, steps, weight_mode, penalty, _NO_PATH)
+    states = _initial_states(starts)
+    kernel.advance(*batch.nodes(), states, _ANY_STEEPNESS, kernel.NEVER, 0.0, steps, weight_mode, penalty, _NO_PATH)
+    return states
 
 
 def best_end(batch: Batch, settings: EMSettings) -> Floats:

@@ -69,7 +69,7 @@ def mixing_distribution(
     """The best mixture with any number of components. An estimated Weibull shape is held at its null fit."""
     observed = observe(durations, events, baseline, resolution, rounding)
     batch = observed.estimation_batch
-    tables, counts = compress(batch.x, batch.events, 1.1)  # Narrow panels: the gradient is a certificate.
+    tables, counts = batch.nodes(1.1)  # Narrow panels: the gradient is a certificate.
     table = tables[0, :, : counts[0]]
     # Without censoring the support lies between the smallest and the largest duration.
     longest = batch.x[0, -1] * (1e6 if batch.censored else 2)

@@ -15,10 +15,11 @@ from mixtests.kernels.simd import LANES, exp, fill, larger, load, log, smaller, 
 DERIVATIVE, FUNCTION_VALUE, NEVER = 0, 1, 2
 # How the M-step treats the weight p.
 PENALISED_WEIGHT, EM_TEST_WEIGHT = 0, 1
-# Columns of a result. GAIN is the log-likelihood less that of one exponential, without any penalty.
-RATE1, RATE2, WEIGHT, GAIN, ITERATIONS, CONVERGED = range(6)
+# Columns of a problem's state. GAIN is the log-likelihood less that of one exponential, without any penalty.
+RATE1, RATE2, WEIGHT, GAIN, ITERATIONS, CONVERGED, _FINISHED, _EARLIER_GAIN = range(8)
+STATE_COLUMNS = 8
 # Further rows of the table of lanes.
-_EARLIER_GAIN, _SIZE, _TIME, _EVENTS, _SUM_R, _SUM_RX, _SUM_RD = range(6, 13)
+_SIZE, _TIME, _EVENTS, _SUM_R, _SUM_RX, _SUM_RD = range(STATE_COLUMNS, STATE_COLUMNS + 6)
 
 MIN_ITERATIONS = 3
 _TINY = 1e-100
@@ -81,24 +82,37 @@ def _m_step(lanes: Floats, weight_mode: int, penalty: float) -> None:
     store(lanes, ITERATIONS, load(lanes, ITERATIONS) + fill(1.0))
 
 
+@helper
+def _load_sample(table: Floats, count: np.int64, lane: int, x: Floats, w: Floats, d: Floats, lanes: Floats) -> None:
+    for i in range(table.shape[1]):
+        x[i, lane], w[i, lane], d[i, lane] = table[0, i], table[1, i], table[2, i]
+    size = time = events = 0.0
+    for i in range(count):
+        size += table[1, i]
+        time += table[1, i] * table[0, i]
+        events += table[1, i] * table[2, i]
+    lanes[_SIZE, lane], lanes[_TIME, lane], lanes[_EVENTS, lane] = size, time, events
+
+
 @kernel
-def run_em(
+def advance(
     tables: Floats,
     counts: Integers,
-    starts: Floats,
+    states: Floats,
+    steepness: tuple[float, float],
     rule: int,
     accuracy: float,
     cap: int,
     weight_mode: int,
     penalty: float,
     path: Floats,
-) -> Floats:
-    """Fit every sample from each of its starts, given as (sample, start, [rate 1, rate 2, weight]).
+) -> None:
+    """Iterate each unfinished problem in `states`, which is (sample, start, column), in place.
 
-    If `path` has rows, it receives every iterate of the first problem.
+    A problem is put back unfinished as soon as |rate 1 − rate 2| times its sample's mean leaves the
+    range `steepness`. If `path` has rows, it receives every iterate of the first problem.
     """
-    samples, starts_each = starts.shape[0], starts.shape[1]
-    results = np.empty((samples, starts_each, CONVERGED + 1))
+    starts_each, problems = states.shape[1], states.shape[0] * states.shape[1]
     capacity = tables.shape[2]
     x, w, d = np.zeros((capacity, LANES)), np.zeros((capacity, LANES)), np.zeros((capacity, LANES))
     lanes = np.zeros((_SUM_RD + 1, LANES))
@@ -108,31 +122,22 @@ def run_em(
         if vacancy:
             count = np.int64(0)
             for lane in range(LANES):
-                if problem[lane] < 0 and waiting < samples * starts_each:
-                    sample = waiting // starts_each
-                    if held[lane] != sample:
-                        size = time = events = 0.0
-                        for i in range(capacity):
-                            x[i, lane], w[i, lane] = tables[sample, 0, i], tables[sample, 1, i]
-                            d[i, lane] = tables[sample, 2, i]
-                        for i in range(counts[sample]):
-                            size += w[i, lane]
-                            time += w[i, lane] * x[i, lane]
-                            events += w[i, lane] * d[i, lane]
-                        lanes[_SIZE, lane], lanes[_TIME, lane], lanes[_EVENTS, lane] = size, time, events
-                        censored |= d[0, lane] == 0.0  # Censored nodes come first.
-                        held[lane] = sample
-                    for column in range(WEIGHT + 1):
-                        lanes[column, lane] = starts[sample, waiting % starts_each, column]
-                    lanes[ITERATIONS, lane] = 0.0
-                    problem[lane] = waiting
+                while problem[lane] < 0 and waiting < problems:
+                    sample, start = waiting // starts_each, waiting % starts_each
+                    if not states[sample, start, _FINISHED]:
+                        if held[lane] != sample:
+                            _load_sample(tables[sample], counts[sample], lane, x, w, d, lanes)
+                            censored |= d[0, lane] == 0.0  # Censored nodes come first.
+                        for column in range(STATE_COLUMNS):
+                            lanes[column, lane] = states[sample, start, column]
+                        problem[lane], held[lane] = waiting, sample
+                        running += 1
                     waiting += 1
-                    running += 1
                 if problem[lane] >= 0:
                     count = max(count, counts[held[lane]])
             vacancy = False
         if running == 0:
-            return results
+            return
 
         _e_step(x, w, d, count, censored, lanes)
         gain_known = rule == FUNCTION_VALUE or path.shape[0] > 0
@@ -143,31 +148,31 @@ def run_em(
             if problem[lane] < 0:
                 continue
             step, size, sum_r = int(lanes[ITERATIONS, lane]), lanes[_SIZE, lane], lanes[_SUM_R, lane]
-            weight = lanes[WEIGHT, lane]
-            if path.shape[0] > 0 and problem[lane] == 0:
-                for column in range(GAIN + 1):
-                    path[step, column] = lanes[column, lane]
-
-            settled = False
-            if rule == DERIVATIVE:
-                # D(θ₁) = Σr/p − n and D(θ₂) = (n − Σr)/(1 − p) − n, each to stay below n·accuracy.
-                bound = size * (1.0 + accuracy)
-                settled = step >= MIN_ITERATIONS and sum_r < bound * weight
-                settled = settled and size - sum_r < bound * (1.0 - weight)
-            elif rule == FUNCTION_VALUE:
-                if step % 3 == 0:
-                    lanes[_EARLIER_GAIN, lane] = lanes[GAIN, lane]
-                settled = step % 3 == 2 and lanes[GAIN, lane] - lanes[_EARLIER_GAIN, lane] < size * accuracy
-
-            if settled or step >= cap:
+            slope = abs(lanes[RATE1, lane] - lanes[RATE2, lane]) * lanes[_TIME, lane]
+            if not (slope < steepness[0] * size or slope > steepness[1] * size):
+                if path.shape[0] > 0 and problem[lane] == 0:
+                    for column in range(GAIN + 1):
+                        path[step, column] = lanes[column, lane]
+                settled = False
+                if rule == DERIVATIVE:
+                    # D(θ₁) = Σr/p − n and D(θ₂) = (n − Σr)/(1 − p) − n, each to stay below n·accuracy.
+                    bound, weight = size * (1.0 + accuracy), lanes[WEIGHT, lane]
+                    settled = (sum_r < bound * weight) & (size - sum_r < bound * (1.0 - weight))
+                    settled &= step >= MIN_ITERATIONS
+                elif rule == FUNCTION_VALUE:
+                    if step % 3 == 0:
+                        lanes[_EARLIER_GAIN, lane] = lanes[GAIN, lane]
+                    settled = step % 3 == 2 and lanes[GAIN, lane] - lanes[_EARLIER_GAIN, lane] < size * accuracy
+                if not settled and step < cap:
+                    continue
                 if not gain_known:
                     _measure_gain(x, w, d, count, lanes)
                     gain_known = True
-                lanes[CONVERGED, lane] = settled
-                for column in range(CONVERGED + 1):
-                    results[held[lane], problem[lane] % starts_each, column] = lanes[column, lane]
-                problem[lane] = -1
-                running -= 1
-                vacancy = True
+                lanes[CONVERGED, lane], lanes[_FINISHED, lane] = settled, True
+            for column in range(STATE_COLUMNS):
+                states[held[lane], problem[lane] % starts_each, column] = lanes[column, lane]
+            problem[lane] = -1
+            running -= 1
+            vacancy = True
 
         _m_step(lanes, weight_mode, penalty)

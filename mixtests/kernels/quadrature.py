@@ -60,11 +60,12 @@ def _add_chebyshev(points: Floats, nodes: Floats, weights: Floats, used: int, sc
 
 
 @helper
-def _add_panels(points: Floats, ratio: float, nodes: Floats, weights: Floats, used: int, scratch: Floats) -> int:
+def _add_panels(points: Floats, ratio: float, merged: float, nodes: Floats, weights: Floats, used: int, scratch: Floats) -> int:
     # Panels hang from the largest point, so that they move with the unit of the data.
     end = points.size
     while end > 0:
-        floor, start, above = points[end - 1] / ratio, 0, end - 1
+        floor = max(points[end - 1] / ratio, merged) if points[end - 1] >= merged else 0.0
+        start, above = 0, end - 1
         while start < above:
             middle = (start + above) // 2
             if points[middle] < floor:
@@ -79,8 +80,11 @@ def _add_panels(points: Floats, ratio: float, nodes: Floats, weights: Floats, us
 
 
 @kernel
-def compress(x: Floats, events: Floats, ratio: float) -> tuple[Floats, Integers]:
-    """For each row: a table of nodes, weights and event flags, and how many of its columns are in use."""
+def compress(x: Floats, events: Floats, ratio: float, merge_below: float) -> tuple[Floats, Integers]:
+    """For each row: a table of nodes, weights and event flags, and how many of its columns are in use.
+
+    All points below `merge_below` times the row's mean share one panel, which suits gentle functions only.
+    """
     rows, n = x.shape
     censored = events.shape[0] > 0
     span = 1.0
@@ -90,7 +94,9 @@ def compress(x: Floats, events: Floats, ratio: float) -> tuple[Floats, Integers]
     tables, counts = np.zeros((rows, 3, capacity)), np.empty(rows, np.int64)
     scratch, chosen = np.empty((3, _BLOCK)), np.empty(n + 1 if censored else 0)
     for row in range(rows):
-        used = 0
+        used, total = 0, 0.0
+        for i in range(n if merge_below > 0.0 else 0):
+            total += x[row, i]
         for flag in range(0 if censored else 1, 2):
             points = x[row]
             if censored:
@@ -99,7 +105,7 @@ def compress(x: Floats, events: Floats, ratio: float) -> tuple[Floats, Integers]
                     chosen[size] = x[row, i]
                     size += events[row, i] == flag
                 points = chosen[:size]
-            after = _add_panels(points, ratio, tables[row, 0], tables[row, 1], used, scratch)
+            after = _add_panels(points, ratio, merge_below * total / n, tables[row, 0], tables[row, 1], used, scratch)
             tables[row, 2, used:after] = flag
             used = after
         counts[row] = used

@@ -60,8 +60,8 @@ class ObservedCensoring:
         followed = kaplan_meier(self.times, ~self.ended)
         stops, first = np.unique(self.times[~self.ended][::-1], return_index=True)
         levels = followed[~self.ended][::-1][first]
-        targets = followed[self.ended] * rng.random((rows, int(self.ended.sum())))
+        targets = followed[self.ended, None] * rng.random((int(self.ended.sum()), rows))
         limits = np.tile(self.times, (rows, 1))
         # What the estimate leaves beyond the last censoring time is never censored.
-        limits[:, self.ended] = np.append(stops, np.inf)[np.searchsorted(-levels, -targets)]
+        limits[:, self.ended] = np.append(stops, np.inf)[np.searchsorted(-levels, -targets)].T
         return limits

@@ -31,7 +31,12 @@ class Rounding:
 
     def record(self, durations: Floats) -> Floats:
         lead, label, _ = RULES[self.rule]
-        return (np.floor(durations / self.step + lead) + label) * self.step
+        steps = durations / self.step  # In place from here: this runs on every simulated value.
+        steps += lead
+        np.floor(steps, out=steps)
+        steps += label
+        steps *= self.step
+        return steps
 
     def snap(self, recorded: Floats) -> Floats:
         """Put recorded values exactly on the grid. Those clearly off it are rounded by the rule."""
@@ -44,4 +49,5 @@ class Rounding:
         """The bounds of the true duration behind each recorded value."""
         lead, label, _ = RULES[self.rule]
         start = recorded - (label + lead) * self.step
-        return np.maximum(start, 0), start + self.step
+        end = start + self.step
+        return np.maximum(start, 0, out=start), end

@@ -26,13 +26,14 @@ def to_csv(frame: pd.DataFrame) -> bytes:
 def _row(outcome: Outcome) -> list[str]:
     if outcome.note:
         return [outcome.test.name, "", "", outcome.note, "", ""]
+    values = ", ".join(f"{part.key} {part.statistic:.3g}" for part in outcome.parts)
     critical = ", ".join(f"{part.key} {part.critical_value:.3g}" for part in outcome.parts)
     return [
         outcome.test.name,
         format_p(outcome.p_value),
-        f"{format_p(outcome.p_low)} to {format_p(outcome.p_high)}",
+        f"{format_p(round(outcome.p_low, 5))} to {format_p(outcome.p_high)}",
         "rejects" if outcome.reject else "does not reject",
-        f"{outcome.statistic:.4g}",
+        values or f"{outcome.statistic:.4g}",
         critical or f"{outcome.critical_value:.4g}",
     ]
 

@@ -8,7 +8,7 @@ import numpy as np
 from mixtests.arrays import Flags, Floats
 from mixtests.data.sample import MAX_DURATIONS, MIN_DURATIONS
 from mixtests.errors import InputError, positive_number, whole_number
-from mixtests.fitting.batch import COMPLETE, Batch, fit_exact, standardise
+from mixtests.fitting.batch import COMPLETE, Batch, fit_exact, fit_grouped, standardise
 from mixtests.fitting.mixture_fit import MixtureFit
 from mixtests.fitting.observed import Observed
 from mixtests.kernels.order_statistics import sorted_exponentials
@@ -47,9 +47,12 @@ class Scenario:
             # The baseline would be applied and undone again, and the Weibull fit is equivariant.
             batch = fit_exact(self._sorted_values(rng, rows)[:keep], COMPLETE, self.baseline.estimates_shape)
             batch.shape, batch.scale = batch.shape * self.shape, self.scale * batch.scale ** (1 / self.shape)
+        elif self.censoring is None and self.rounding is not None:
+            times = self.rounding.record(self._in_time(self._sorted_values(rng, rows)[:keep]))
+            batch = fit_grouped(times, COMPLETE, self.baseline, self.rounding)[0]
         else:
-            times, ended = self.record(rng, rows)
-            batch = standardise(times[:keep], None if ended is None else ended[:keep], self.baseline, self.rounding)
+            times, ended = self._censored(rng, rows)
+            batch = standardise(times[:keep], ended[:keep], self.baseline, self.rounding)
         batch.true_mean = self.scale * self.population.mean
         return batch
 
@@ -63,13 +66,15 @@ class Scenario:
             values = rng.standard_exponential((rows, self.n))
         else:
             values = self.population.draw(rng, rows, self.n)
+        return self._in_time(values)
+
+    def _in_time(self, values: Floats) -> Floats:
         return self.baseline.durations(self.scale * (values if self.shape == 1 else values ** (1 / self.shape)))
 
-    def record(self, rng: np.random.Generator, rows: int) -> tuple[Floats, Flags | None]:
+    def _censored(self, rng: np.random.Generator, rows: int) -> tuple[Floats, Flags]:
         """Durations as they would be written down, and where the end was seen."""
+        assert self.censoring is not None
         times = self._durations(rng, rows)
-        if self.censoring is None:
-            return self.rounding.record(times) if self.rounding else times, None
         limits = self.censoring.draw(rng, rows, self.n)
         for _ in range(_REDRAWS):  # A sample without any event is refused as data, so it is no null sample.
             empty = (times > limits).all(axis=1)

@@ -1,7 +1,7 @@
 """Choose the omnibus test's parts by measured power, and confirm the choice on other alternatives.
 
-    python benchmarks/omnibus.py tune       # the best sets of parts in each setting (seed 1)
-    python benchmarks/omnibus.py confirm    # the shipped test's shortfall, as a table (seed 2)
+    python -m benchmarks.omnibus tune       # the best sets of parts in each setting (seed 1)
+    python -m benchmarks.omnibus confirm    # the shipped test's shortfall, as a table (seed 2)
 
 Shortfall is the best single test's power less the test's own, at α = 0.05.
 """

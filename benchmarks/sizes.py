@@ -1,6 +1,6 @@
 """How often each test rejects true single populations that were rounded, censored or Weibull.
 
-    python benchmarks/sizes.py [--samples 4000] [--only WORD]
+    python -m benchmarks.sizes [--samples 4000] [--only WORD]
 
 Every sample goes through `mixtests.diagnose` and gets a bootstrap of its own, as a user's would. A Monte
 Carlo test needs few replications to have its size, so 39 are used, and 19 for the slow tests, which

@@ -94,7 +94,11 @@ def comparison(table: pd.DataFrame) -> None:
         shown[name.upper()] = [
             f"**{value:.1f}**" if value == table[name].min() else f"{value:.1f}" for value in table[name]
         ]
-    st.table(shown.assign(Flagged=table["flagged"].map(lambda count: str(count or ""))), border="horizontal", hide_index=False)
+    st.table(
+        shown.assign(Flagged=table["flagged"].map(lambda count: str(count or ""))),
+        border="horizontal",
+        hide_index=False,
+    )
 
 
 def nonparametric(current: Current) -> None:

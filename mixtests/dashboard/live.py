@@ -20,28 +20,29 @@ class Status:
 
     def __init__(self) -> None:
         self._place = st.empty()
-        self._shown = -1
+        self._shown: object = None
+        self.remark = ""
 
     def __call__(self, done: int, total: int) -> None:
         percent = 5 * (20 * done // max(total, 1))
         st.session_state.get("_page")  # Even reading the state lets Streamlit stop a stale script.
-        if percent != self._shown:
-            self._shown = percent
-            self._place.progress(percent, f"Simulating: {percent}%")
+        if (percent, self.remark) != self._shown:
+            self._shown = percent, self.remark
+            self._place.progress(percent, f"Simulating: {percent}%. {self.remark}")
 
     def finish(self, text: str) -> None:
         self._place.caption(text)
 
 
 def follow(stages: Stages, status: Status, draw: Callable[[Run], bool | None], finished: str) -> Run:
-    """Call `draw` soon, then ever less often, and once more at the end. It returns False while it has nothing."""
+    """Call `draw` soon, then ever less often, and as each stage ends. It returns False while it has nothing."""
     with current_engine().start(stages) as run:
         run.wait(_FIRST_LOOK)
-        pause, due, drawn = _FIRST_PAUSE, 0.0, -1
+        pause, due, drawn, stages_drawn = _FIRST_PAUSE, 0.0, -1, 0
         while True:
-            done, completed = run.done, run.completed
-            if done or (completed != drawn and time.monotonic() >= due):
-                drawn = completed
+            done, completed, stages_done = run.done, run.completed, run.stages_done
+            if done or stages_done > stages_drawn or (completed != drawn and time.monotonic() >= due):
+                drawn, stages_drawn = completed, stages_done
                 if draw(run) is not False:
                     # The busier the server, the less of its time goes into redrawing.
                     due = time.monotonic() + pause * max(1, current_engine().runs / 2)

@@ -101,7 +101,7 @@ def claims() -> None:
                 st.markdown(f"{badge} **{claim.statement}**  \n{evidence} {'' if holds else claim.gap}")
     show.takeaway(
         {"Claims": result.claims.copy},
-        code.script(f"print(mixtests.reproduce({next(iter(CLAIMS))!r}, seed={result.seed}).claims)"),
+        code.script(f"print(mixtests.reproduce({list(CLAIMS)[2]!r}, seed={result.seed}).claims)"),
     )
 
 

@@ -18,7 +18,7 @@ from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.verdict import MIXTURE, NO_EVIDENCE, VERDICT_TEST, Verdict
 from mixtests.figures import sample as figures
 from mixtests.models.baselines import EXPONENTIAL
-from mixtests.procedures.procedure import SingleTest
+from mixtests.procedures.procedure import Cost, SingleTest
 from mixtests.report import code, reference
 from mixtests.report.html import html_report
 from mixtests.report.pictures import Picture, fit_pictures, time_on_test_picture
@@ -214,6 +214,12 @@ class SamplePage:
             if pictures:
                 self._next_steps(verdict)
             outcomes = self.plan.outcomes(run, self.alpha)
+            unfinished = [each for each in outcomes.values() if each.replications < self.plan.replications]
+            if all(
+                self.plan.left_out(each.test) or each.test.cost(self.plan.setting) == Cost.MANY_FITS
+                for each in unfinished
+            ):
+                self.places["status"].remark = "All but the slowest tests are final."
             for fill in self.fillers:
                 fill(run, outcomes)
             for picture, place in zip(
@@ -280,7 +286,9 @@ class SamplePage:
 
         def report() -> str:
             diagnosis = Diagnosis.of(plan, alpha)
-            return html_report(diagnosis, current.reading, title=current.title, loader=current.loader, groups=group_table())
+            return html_report(
+                diagnosis, current.reading, title=current.title, loader=current.loader, groups=group_table()
+            )
 
         tables = {"Tests": lambda: Diagnosis.of(plan, alpha).to_frame()} | ({"Groups": group_table} if groups else {})
         show.takeaway(

@@ -47,6 +47,12 @@ _LOOKS = {
     "elrh": (4, 3, 0),
     "elr2": (4, 0, 3),
     "elr3": (4, 1, 1),
+    "weibull-mlrt": (1, 0, 2),
+    "weibull-lr": (0, 3, 3),
+    "weibull-d": (7, 4, 1),
+    "weibull-w1d": (0, 2, 5),
+    "weibull-w2d": (5, 1, 4),
+    "weibull-wgd": (6, 0, 6),
 }
 
 

@@ -60,7 +60,9 @@ def _add_chebyshev(points: Floats, nodes: Floats, weights: Floats, used: int, sc
 
 
 @helper
-def _add_panels(points: Floats, ratio: float, merged: float, nodes: Floats, weights: Floats, used: int, scratch: Floats) -> int:
+def _add_panels(
+    points: Floats, ratio: float, merged: float, nodes: Floats, weights: Floats, used: int, scratch: Floats
+) -> int:
     # Panels hang from the largest point, so that they move with the unit of the data.
     end = points.size
     while end > 0:

@@ -158,13 +158,14 @@ def _gompertz(stats: Any, scale: float) -> Any:
     return stats.gompertz(1e-6, scale=scale)
 
 
+# The log-logistic is taken as a Burr XII, whose far tail SciPy computes exactly; that of `fisk` it does not.
 # name: (title, the parameters that follow the colon, the distribution)
 FAMILIES: dict[str, tuple[str, tuple[str, ...], Callable[..., Any]]] = {
     "gompertz": ("Gompertz", ("scale",), _gompertz),
     "loglogistic": (
         "log-logistic",
         ("shape", "median"),
-        lambda stats, c, median: stats.fisk(c, scale=median),
+        lambda stats, c, median: stats.burr12(c, 1, scale=median),
     ),
     "lognormal": ("log-normal", ("sigma", "median"), lambda stats, s, median: stats.lognorm(s, scale=median)),
 }

@@ -30,7 +30,7 @@ OMNIBUS = CombinedTest(
     good_at="Every kind of mixture: never far behind the best single test.",
     formula=r"-\log_{10}\min_j\,p_j/w_j",
     notes="The smallest weighted p-value of its parts, calibrated on the same simulated samples.",
-    # Parts and weights are among the best that `benchmarks/omnibus.py tune` finds in each setting.
+    # Parts and weights are among the best that `python -m benchmarks.omnibus tune` finds in each setting.
     default=((DS, 0.7), (EM_TEST, 1.0), (ELRH, 1.0), (LR_MINMAX, 0.7)),
     special=(
         (Setting(censored=True), ((DS, 0.7), (EM_TEST, 1.0), (LR_MINMAX, 0.7))),

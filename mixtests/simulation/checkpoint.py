@@ -10,9 +10,9 @@ import sqlite3
 import threading
 from collections.abc import Callable
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
-import numba
 import numpy as np
 
 from mixtests.arrays import Floats
@@ -27,7 +27,7 @@ _COMPUTING_PARTS = ("kernels", "models", "fitting", "procedures", "simulation", 
 def source_digest() -> str:
     root = Path(__file__).parents[1]
     sources = [path.read_bytes() for part in _COMPUTING_PARTS for path in sorted((root / part).rglob("*.py"))]
-    return hashlib.sha256(b"".join(sources) + f"{np.__version__} {numba.__version__}".encode()).hexdigest()
+    return hashlib.sha256(b"".join(sources) + f"{np.__version__} {version('numba')}".encode()).hexdigest()
 
 
 def _key(chunk: Chunk, measure: Measure) -> bytes:

@@ -46,6 +46,7 @@ class Run:
         self._seconds_served = 0.0
         self.cancelled = False
         self.completed = 0
+        self._stages = stages
         for stage in stages:
             requests = [request for request in dict.fromkeys(stage) if request not in self._finished]
             self._finished.update({request: {} for request in requests})
@@ -59,8 +60,11 @@ class Run:
         return self.completed == self.total
 
     @property
-    def progress(self) -> float:
-        return self.completed / self.total if self.total else 1.0
+    def stages_done(self) -> int:
+        def whole(request: Request) -> bool:
+            return len(self._finished[request]) * rows_per_chunk(request.scenario.n) >= request.replications
+
+        return sum(all(map(whole, stage)) for stage in self._stages)
 
     def wait(self, timeout: float | None = None) -> bool:
         """Whether the run is done within the time. Raises what a chunk raised."""

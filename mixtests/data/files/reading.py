@@ -13,7 +13,7 @@ from mixtests.arrays import Flags, Floats
 from mixtests.data.files import events as coding
 from mixtests.data.files import values as cells
 from mixtests.data.files.formats import check_bytes, read_table
-from mixtests.data.files.roles import EVERY_CELL, find_column, propose_durations, propose_event
+from mixtests.data.files.roles import EVERY_CELL, find_column, holds_dates, propose_durations, propose_event
 from mixtests.data.files.table import Table, listed_rows
 from mixtests.data.files.vocabulary import unit_in
 from mixtests.data.sample import Sample, as_sample, refuse_rows
@@ -117,7 +117,7 @@ def _resolved(table: Table, choices: Choices, warnings: list[str]) -> Choices:
         )
     if choices.event_values is not None and choices.event is None:
         raise InputError("An event value was given, but no event column.")
-    dates_alone = choices.start is None and cells.kind_of(table.frame[found["column"]]) == cells.DATES
+    dates_alone = choices.start is None and holds_dates(table, found["column"])
     choices = replace(choices, **found, gaps=choices.gaps or dates_alone)
     if choices.gaps and (choices.start or choices.event):
         raise InputError(

@@ -107,6 +107,12 @@ def _is_bare_list(table: Table, columns: dict[str, Floats]) -> bool:
     return distance < len(full) + 5 * math.sqrt(2 * len(full))
 
 
+def holds_dates(table: Table, name: str) -> bool:
+    """Also a column called "date" that holds numbers: spreadsheet serials, decimal years, or 20240131."""
+    kind = kind_of(table.frame[name].head(_PROBE))
+    return kind == DATES or (kind == NUMBERS and look.names_dates(name))
+
+
 def _start_and_end(names: list[str]) -> tuple[str, str] | None:
     start, end = (next((name for name in names if known & set(look.words(name))), None) for known in (_STARTS, _ENDS))
     return (start, end) if start and end and start != end else None
@@ -119,21 +125,26 @@ def propose_durations(table: Table) -> Proposal:
     columns = {name: _head(table, name) for name, kind in kinds.items() if kind in (NUMBERS, CLOCK_TIMES)}
     if _is_bare_list(table, columns):
         return Proposal(EVERY_CELL)
-    dates = [name for name, kind in kinds.items() if kind == DATES]
+    dates = [name for name in kinds if holds_dates(table, name)]
     pair = _start_and_end(dates) or _start_and_end(list(columns)) or (tuple(dates[:2]) if len(dates) > 1 else None)
-    scores = {name: _score(name, values, kinds[name]) for name, values in columns.items() if name not in (pair or ())}
+    scores = {
+        name: _score(name, values, kinds[name])
+        for name, values in columns.items()
+        if name not in (*dates, *(pair or ()))
+    }
     ranked = sorted((name for name in scores if scores[name] > -math.inf), key=lambda name: -scores[name])
     named = [name for name in ranked if scores[name] > 3]
     if named:
         best = scores[named[0]]
         named.sort(key=lambda name: (scores[name] < best - 1, table.columns.index(name)))  # Of equals, the first.
         return Proposal(named[0], rivals=tuple(named[1:]))
+    # A column that is named as durations but unusable comes next, and gets the message that says why.
+    unusable = [name for name in kinds if look.names_a_duration(name) and not look.names_an_id(name)]
+    ranked = [name for name in dict.fromkeys(unusable + ranked) if name not in (*dates, *(pair or ()))]
     if pair:
         return Proposal(pair[1], pair[0], tuple(ranked))
     if dates:
         return Proposal(dates[0], rivals=tuple(ranked))
-    # A column that is named as durations but unusable gets the message that says why.
-    ranked = [name for name in table.columns if look.names_a_duration(name) and not look.names_an_id(name)] + ranked
     if not ranked:
         raise InputError(f"No column looks like durations. Choose one of {', '.join(map(repr, table.columns[:40]))}.")
     return Proposal(ranked[0], rivals=tuple(ranked[1:]))

@@ -22,7 +22,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_COMMENT = re.compile(r"\s*(?:#(?!\d|N/?A|NV|[A-Z/0]+[!?])|//|%\s)")
+_COMMENT = re.compile(r"\s*(?:#(?!\d|N/?A|NV|[A-Z/0]+[!?])|//|```|%\s)")
 _ONE_NUMBER_WITH_COMMA = re.compile(
     r"[-+]?(?:(?:\d+|\d{1,3}(?:[. ]\d{3})+),\d+(?:[eE][-+]?\d+)?|[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?)\+?"
 )

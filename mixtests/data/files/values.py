@@ -30,6 +30,10 @@ def _matches(cells: pd.Series, pattern: str) -> pd.Series:
     return cells.str.fullmatch(f"(?:{pattern})", case=False)
 
 
+def _in_ascii(column: pd.Series) -> pd.Series:
+    return column.map(look.ascii_digits) if column.dtype == "str" and not column.str.isascii().all() else column
+
+
 def missing_cells(column: pd.Series) -> Flags:
     return (column.str.lower().isin(look.MISSING) if column.dtype == "str" else column.isna()).to_numpy(bool)
 
@@ -38,7 +42,7 @@ def kind_of(column: pd.Series) -> str:
     if column.dtype != "str":
         return {"M": DATES, "m": CLOCK_TIMES}.get(column.dtype.kind, NUMBERS)
     cells = column.iloc[:: 1 + len(column) // 1000]
-    cells = cells[~missing_cells(cells)]
+    cells = _in_ascii(cells[~missing_cells(cells)])
     for kind, pattern in ((DATES, look.DATE), (CLOCK_TIMES, rf">? ?{look.CLOCK} ?\+?")):
         if _matches(cells, pattern).sum() > len(cells) / 2:
             return kind
@@ -103,7 +107,9 @@ def _clock_times(cells: pd.Series, found: list[str]) -> tuple[Floats, str]:
 
 def day_comes_first(columns: list[pd.Series], found: list[str]) -> bool:
     """The order that the dates themselves prove. Asks when they fit both."""
-    texts = [column[_matches(column, look.YEAR_LAST_DATE)] for column in columns if column.dtype == "str"]
+    texts = [
+        column[_matches(column, look.YEAR_LAST_DATE)] for column in map(_in_ascii, columns) if column.dtype == "str"
+    ]
     dates = pd.concat(texts) if texts else pd.Series(dtype="str")
     if dates.empty:
         return False
@@ -156,6 +162,7 @@ def as_compact_dates(values: Values) -> Values:
 
 
 def read_values(column: pd.Series, decimal: str | None = None, day_first: bool = False, typed: bool = False) -> Values:
+    column = _in_ascii(column)
     kind, missing, found = kind_of(column), missing_cells(column), list[str]()
     marked = np.zeros(len(column), bool)
     if kind == DATES:
@@ -165,7 +172,7 @@ def read_values(column: pd.Series, decimal: str | None = None, day_first: bool =
     elif column.dtype != "str":
         numbers, unit = column.to_numpy(float, na_value=np.nan), ""
     else:
-        cells = column.reset_index(drop=True).str.replace('^(?:="|\')|"$', "", regex=True).str.replace("−", "-")
+        cells = column.reset_index(drop=True).str.replace('^(?:="|\')|"$', "", regex=True)
         marked = _matches(cells, r">.+|.+\+").to_numpy(bool)
         cells = cells.str.replace(r"^> ?| ?\+$", "", regex=True)
         numbers, unit = _clock_times(cells, found) if kind == CLOCK_TIMES else _numbers(cells, decimal, typed, found)

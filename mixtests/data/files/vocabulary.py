@@ -1,6 +1,7 @@
 """What cells and column names tend to look like."""
 
 import re
+import unicodedata
 
 MISSING = frozenset(
     {
@@ -66,7 +67,7 @@ DATE = f"{YEAR_FIRST_DATE}|{YEAR_LAST_DATE}|{WORDED_DATE}"
 UNIT_SUFFIX = f" ?(?:{'|'.join(sorted(UNIT_OF_WORD, key=len, reverse=True))})"
 
 _VALUE = re.compile(
-    rf"(?:=\"|')?(?:>? ?(?:−?{NUMBER}|{SPACED_THOUSANDS}|{CLOCK})(?:{UNIT_SUFFIX})? ?\+?|{DATE}|[-+]?inf(?:inity)?)\"?",
+    rf"(?:=\"|')?(?:>? ?(?:{NUMBER}|{SPACED_THOUSANDS}|{CLOCK})(?:{UNIT_SUFFIX})? ?\+?|{DATE}|[-+]?inf(?:inity)?)\"?",
     re.IGNORECASE,
 )
 _DURATION_WORDS = re.compile(
@@ -100,9 +101,16 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
 
 
+def ascii_digits(cell: str) -> str:
+    """Full-width and other scripts' digits, and full-width signs, as ASCII."""
+    if cell.isascii():
+        return cell
+    return re.sub(r"\d", lambda digit: str(int(digit[0])), unicodedata.normalize("NFKC", cell.replace("−", "-")))
+
+
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number, a clock time or a date."""
-    return len(cell) < 60 and _VALUE.fullmatch(cell) is not None
+    return len(cell) < 60 and _VALUE.fullmatch(ascii_digits(cell)) is not None
 
 
 def words(name: str) -> list[str]:
@@ -124,6 +132,10 @@ def unit_in(name: str) -> str:
 
 def names_a_duration(name: str) -> bool:
     return any(_DURATION_WORDS.fullmatch(word) for word in words(name)) or bool(unit_in(name))
+
+
+def names_dates(name: str) -> bool:
+    return bool({"date", "dates", "datum", "timestamp"} & set(words(name))) and not names_a_duration(name)
 
 
 def names_an_id(name: str) -> bool:

@@ -1,0 +1,243 @@
+"""The dashboard in Chromium, as a user meets it."""
+
+import base64
+import json
+import os
+import subprocess
+import sys
+from urllib.parse import parse_qs, urlparse
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import mixtests
+from mixtests.diagnosis.outcome import format_p
+from tests import browser as drive
+from tests.conftest import ROOT
+
+pytestmark = pytest.mark.skipif(not drive.CHROMIUM, reason="Chromium is not on PATH; set CHROMIUM to its location")
+expect.set_options(timeout=drive.PATIENCE)
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(**drive.LAUNCH)
+
+
+@pytest.fixture(scope="module")
+def running():
+    with drive.server() as started:
+        yield started
+
+
+@pytest.fixture
+def visit(chromium, running):
+    pages = []
+
+    def open_at(path, server=running):
+        pages.append(drive.open_page(chromium, f"{server.url}/{path}"))
+        return pages[-1]
+
+    yield open_at
+    for page in pages:
+        page.context.close()
+
+
+def upload(page, name, text):
+    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+
+
+def query(page):
+    return {key: values[0] for key, values in parse_qs(urlparse(page.url).query).items()}
+
+
+def test_upload_journey(visit):
+    durations = mixtests.Mixture.two(0.3, 6).sample(120, 0).round(1)
+    frame = pd.DataFrame({"id": range(120), "**hours** <b>x</b> :red[y] www.example.org": durations})
+    page = visit("")
+    addresses = []
+    page.on("request", lambda request: addresses.append(urlparse(request.url).hostname))
+    page.get_by_test_id("stMain").get_by_role("link", name="Test a sample").click()
+    upload(page, "secret_*log*.csv", frame.to_csv(index=False))
+    summary = page.locator("p", has_text="n = 120")
+    expect(summary).to_contain_text("secret_*log*.csv, **hours** <b>x</b>")
+    assert summary.locator("a, b, em, span").count() == 0
+    drive.settle(page)
+
+    expected = mixtests.diagnose(durations)
+    expect(page.get_by_role("heading", name="Evidence of a mixture", exact=True)).to_be_visible()
+    rows = [row.split() for row in page.locator(".st-key-tests tbody tr").all_inner_texts()]
+    assert [row[0] for row in rows] == list(expected.outcomes)
+    assert all(format_p(outcome.p_value) in row for row, outcome in zip(rows, expected.outcomes.values(), strict=True))
+    assert page.locator(".js-plotly-plot").count() == 6
+
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Report (HTML)").click()
+    assert "Evidence of a mixture" in download.value.path().read_text()
+    page.get_by_text("Mixture, or just a Weibull?").click()
+    expect(page.get_by_text("Two Weibulls").first).to_be_visible()
+
+    page.get_by_test_id("stSidebar").get_by_role("link", name="What is the mixture?").click()
+    expect(page.get_by_text("BIC prefers 2 components")).to_be_visible()
+    expect(page.get_by_text("secret_*log*.csv")).to_be_visible()
+    assert set(addresses) <= {"localhost", None}
+
+    stranger = visit("components?source=upload")
+    drive.settle(stranger)
+    assert "secret" not in stranger.content()
+
+
+def test_a_bad_file_gets_a_message_and_a_way_on(visit):
+    page = visit("sample?replications=999")
+    upload(page, "a.csv", "hours\n4\n9\nsoon\n1\n30\n12\n")
+    expect(page.get_by_text("Row 4 is text, not a number ('soon')")).to_be_visible()
+    page.get_by_text("Skip invalid rows, and list them").click()
+    expect(page.get_by_text("Left out: row 4")).to_be_visible()
+
+
+def test_a_large_upload_never_touches_the_disk(visit, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys\n"
+        f"log = os.open({str(tmp_path / 'writes.log')!r}, os.O_WRONLY | os.O_CREAT)\n"
+        "def note(event, details):\n"
+        "    if event == 'open' and isinstance(details[0], str) and details[2] & (os.O_WRONLY | os.O_RDWR):\n"
+        "        os.write(log, details[0].encode() + b'\\n')\n"
+        "sys.addaudithook(note)\n"
+    )
+    text = pd.DataFrame({"hours": mixtests.Mixture.two(0.3, 6).sample(300, 0), "note": "x" * 9_000}).to_csv(index=False)
+    with drive.server(PYTHONPATH=str(tmp_path), PYTHONDONTWRITEBYTECODE="1") as watched:
+        page = visit("sample?replications=999", watched)
+        drive.settle(page)
+        before = (tmp_path / "writes.log").read_text()
+        upload(page, "big.csv", text)
+        expect(page.get_by_text("n = 300")).to_be_visible()
+        drive.settle(page)
+    assert (tmp_path / "writes.log").read_text() == before
+
+
+@pytest.mark.parametrize(
+    ("path", "control"),
+    [
+        ("power?epsilon=0.9&replications=500", "Sample size"),
+        ("surface?n=100", "Sample size"),
+        ("starts?replications=2000", "Sample size"),
+        ("planning?test=ds", "Ratio of the means"),
+        ("lessons?v=2", "Ratio of the means"),
+        ("sample?source=simulate&replications=999", "Sample size"),
+    ],
+)
+def test_deep_link_on_a_cold_server_and_a_move(visit, path, control):
+    with drive.server() as cold:
+        page = visit(path, cold)
+        given = query(page)
+        drive.figure(page)
+        drive.settle(page)
+        before = drive.figure(page)
+        drive.slider(page, control).press("ArrowRight")
+        drive.figure_changes(page, before)
+        drive.settle(page)
+        assert page.get_by_test_id("stSidebar").get_by_role("link").count() == 10
+        assert query(page) != given and query(page).keys() >= given.keys()
+        moved = drive.figure(page)
+        again = visit(page.url.removeprefix(cold.url + "/"), cold)
+        drive.figure(again)
+        drive.settle(again)
+        assert drive.figure(again) == moved
+
+
+def test_quick_moves_end_on_the_last_position(visit):
+    page = visit("power?tests=ds,lr&against=epsilon")
+    drive.settle(page)
+    for _ in range(10):
+        drive.slider(page, "Ratio of the means").press("ArrowRight")
+        page.wait_for_timeout(230)
+    drive.settle(page)
+    assert query(page)["v"] == "30"
+    _, x, y, _ = json.loads(drive.figure(page))[-1]
+    shares, powers = (np.frombuffer(base64.b64decode(values["bdata"])) for values in (x, y))
+    assert (
+        powers.tolist()
+        == mixtests.power("lr", [mixtests.Mixture.two(share, 30) for share in shares], replications=2_000)[
+            "power"
+        ].tolist()
+    )
+
+
+def test_surface_takes_a_click_a_zoom_and_plays(visit):
+    page = visit("surface")
+    before = drive.figure(page)
+    drive.settle(page)
+    page.locator(".updatemenu-button", has_text="Play").click()
+    drive.figure_changes(page, before)
+
+    box = page.locator(".nsewdrag").bounding_box()
+    x, y = box["x"] + 0.4 * box["width"], box["y"] + 0.3 * box["height"]
+    page.mouse.move(x, y, steps=3)
+    page.wait_for_selector(".hovertext")
+    page.mouse.click(x, y)
+    expect(page.get_by_test_id("stTable")).to_contain_text("my start")
+    assert float(query(page)["start1"]) < 0.05 < 1 < float(query(page)["start2"])
+
+    page.get_by_text("Drag to zoom").click()
+    drive.settle(page)
+    before = drive.figure(page)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 150, y + 150, steps=5)
+    page.mouse.up()
+    drive.figure_changes(page, before)
+    low, high, bottom, top = map(float, query(page)["window"].split(","))
+    assert (low, top) == pytest.approx((float(query(page)["start1"]), float(query(page)["start2"])), rel=0.3)
+    assert high > 5 * low and bottom < 1
+
+
+def test_a_published_figure_opens_live(visit):
+    page = visit("published?view=figures")
+    page.get_by_role("link", name="Figure 2: lower contamination").click()
+    expect(page.get_by_text("At the marked point, ad rejects")).to_be_visible()
+
+
+def test_first_launch_says_that_it_is_compiling(visit, tmp_path):
+    with drive.server(NUMBA_CACHE_DIR=str(tmp_path)) as first:
+        expect(visit("power", first).get_by_text("Compiling")).to_be_visible()
+
+
+def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT],
+        check=True,
+        capture_output=True,
+    )
+    target = tmp_path / "installed"
+    subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "pip",
+            "install",
+            "-q",
+            "--no-deps",
+            "--no-index",
+            "--target",
+            target,
+            *tmp_path.glob("*.whl"),
+        ],
+        check=True,
+    )
+    where = [sys.executable, "-c", "from mixtests.cli.app import main_script; print(main_script())"]
+    assert subprocess.check_output(
+        where, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(target)}, text=True
+    ).startswith(str(target))
+    with drive.server([target / "bin" / "mixtests"], PYTHONPATH=str(target)) as installed:
+        page = visit("sample?example=aircondit&replications=999", installed)
+        expect(page.get_by_role("heading", name="No evidence of a mixture", exact=True)).to_be_visible()
+        assert page.evaluate("getComputedStyle(document.documentElement).fontSize") == "15px"  # The theme came along.
+        listening = [
+            each.laddr.ip for each in psutil.Process(installed.pid).net_connections() if each.status == "LISTEN"
+        ]
+        assert listening and set(listening) <= {"127.0.0.1", "::1"}
+        expect(visit("published", installed).get_by_text("21 of 21 cells reproduce")).to_be_visible()

@@ -1,0 +1,166 @@
+"""Every view of every page runs, draws valid figures, and shows code that works."""
+
+import json
+from urllib.parse import parse_qsl, urlencode
+
+import plotly.graph_objects as go
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import mixtests
+from mixtests.diagnosis.outcome import format_p
+from mixtests.figures.style import look
+from mixtests.studies.published.figures import PRESETS
+from tests.conftest import ROOT
+
+QUICK = {"sample": "replications=999", "power": "replications=500", "starts": "replications=2000"}
+
+
+def visit(link):
+    name, _, settings = link.partition("?")
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=180)
+    if name:
+        app.switch_page(f"pages/{name}.py")
+    app.query_params.update(parse_qsl(f"{QUICK.get(name, '')}&{settings}"))
+    app.run()
+    assert not app.exception
+    return app
+
+
+def problems(app):
+    return [box.value for box in app.error if not box.value.startswith("###")]
+
+
+def run_code(app):
+    scope = {}
+    exec(app.code[0].value, scope)
+    return scope
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "",
+        "sample?example=aircondit",
+        "sample?example=veterans&test=lr",
+        "sample?example=hospital&weibull_check=yes&test=moment-lr",
+        "sample?example=aircondit&baseline=weibull&t_star=yes",
+        "sample?example=aircondit&baseline=lognormal&baseline_scale=40&recorded=step&step=2",
+        "sample?example=aircondit&baseline=gompertz&baseline_scale=300",
+        "sample?source=simulate&sample_components=3&sample_n=30&sample_shape=2&baseline=rayleigh&test=ks",
+        "components?example=veterans&k=3&first_step=ks",
+        "components?example=hospital&baseline=weibull",
+        "components?example=strikes&baseline=loglogistic&baseline_scale=20",
+        "planning?test=ad-ds",
+        "planning?question=ratio&test=ds&epsilon=0.99&n=10",
+        "planning?question=reach&example=aircondit",
+        "power?against=epsilon",
+        "power?kind=three&against=n&tests=ks",
+        "power?kind=list&tests=ds",
+        "power?kind=continuous&mixing=reciprocal-uniform&tests=ad",
+        "power?kind=fixed&n=10",
+        "power?family=weibull&tests=weibull-d,omnibus&n=30",
+        "power?view=map&tests=ds,ad",
+        "power?view=map&map=difference&tests=ds,ad",
+        "power?view=map&map=power&tests=ks",
+        "power?view=plane",
+        "surface?log=no&own=yes",
+        "surface?view=relief&example=veterans",
+        "surface?view=basins&window=nonsense",
+        "surface?view=climb&example=strikes&baseline=weibull",
+        "starts?starts=true-mean,order,custom&rules=derivative,function-value&n=30",
+        "published",
+        "published?table=stehlik-wagner-2&results=quick",
+        "published?view=claims",
+        "published?view=figures",
+        "published?view=slopes",
+        "published?view=shape",
+        "reference?test=ks-ds",
+        *(
+            f"lessons?lesson={key}&part={part + 1}"
+            for key, parts in {"hazard": 3, "winner": 2, "start": 3, "rounding": 2}.items()
+            for part in range(parts)
+        ),
+    ],
+)
+def test_view(link):
+    app = visit(link)
+    assert problems(app) == [] and not app.toast
+    charts = app.get("plotly_chart")
+    assert charts or link.startswith(("reference", "published?view"))
+    for chart in charts:
+        spec = json.loads(chart.proto.spec)
+        spec["layout"].pop("template", None)
+        go.Figure(spec)
+    if app.code:
+        run_code(app)
+
+
+def test_the_code_gives_the_numbers_on_the_page():
+    app = visit("sample?source=simulate&sample_n=40&sample_v=3&seed=4")
+    shown = app.table[0].value["p-value"].tolist()
+    assert shown == [format_p(p) for p in run_code(app)["result"].to_frame()["p_value"]]
+    app = visit("power?tests=ds,ad&v=2")
+    table = run_code(app)["table"]
+    assert any(
+        f"**ds** rejects {power:.0%}" in app.markdown[-1].value for power in table.query("test == 'ds'")["power"]
+    )
+
+
+def test_links_obey_the_limits():
+    app = visit("power?n=1e9&epsilon=-3&v=nan&replications=999999999&tests=ds,nope&seed=inf&kind=continuous&view=plane")
+    assert problems(app) == [] and len(app.toast) >= 4
+    assert (
+        "n=10000," in app.code[0].value.replace(" ", "").replace("\n", "") and "replications=2000" in app.code[0].value
+    )
+
+
+@pytest.mark.parametrize(
+    ("link", "message"),
+    [
+        ("power?kind=three&epsilon1=0.9&epsilon2=0.9", "add up to 1.8"),
+        ("power?kind=list&means=1,two", "must be numbers"),
+        ("power?kind=list&means=1,2", "2 means and 5 weights"),
+        ("starts?starts=mean", "at least two algorithms"),
+        ("starts?starts=mean,order&low=500", "needs more than the 100"),
+        ("sample?baseline=lognormal", "Give the baseline's scale"),
+        ("components?recorded=step&step=1e9", "exceeds the longest"),
+    ],
+)
+def test_bad_settings_get_a_message(link, message):
+    (problem,) = problems(visit(link))
+    assert message in problem
+
+
+def test_pasted_text_and_draw_again():
+    app = visit("sample?source=paste")
+    assert any("n = 20" in text.value and "1 censored" in text.value for text in app.markdown)
+    app.text_area[0].set_value("3 3 3 3 3 3").run()
+    assert "All 6 durations are equal" in problems(app)[0]
+    app = visit("sample?source=simulate&sample_n=20")
+    before = app.table[0].value
+    assert (
+        not next(button for button in app.button if button.label == "Draw again")
+        .click()
+        .run()
+        .table[0]
+        .value.equals(before)
+    )
+
+
+def test_a_lesson_explains_only_after_a_prediction():
+    app = visit("lessons")
+    assert not app.success and not app.warning
+    assert app.radio[0].set_value("It rises").run().warning[0].value.startswith("**It falls.**")
+    assert app.radio[0].set_value("It falls").run().success
+
+
+@pytest.mark.parametrize("preset", PRESETS, ids=lambda preset: f"{preset.paper[:9]} {preset.title}")
+def test_presets_are_valid_links(preset):
+    app = visit("power?" + urlencode(preset.settings | {"tests": "ds"}))
+    assert problems(app) == [] and not app.toast
+    assert set(preset.settings["tests"].split(",")) <= set(mixtests.TESTS)
+
+
+def test_each_test_has_a_look_of_its_own():
+    assert len({look(key)[:2] for key in mixtests.TESTS}) == len(mixtests.TESTS)

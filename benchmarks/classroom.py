@@ -20,16 +20,26 @@ import mixtests
 from benchmarks.timing import header, row, target
 from tests import browser as drive
 
-SLIDERS = {"Share of the slow group": 1.0, "Ratio of the means": 0.8, "Sample size": 0.65, "False-alarm rate": 1.0}
+# Where along its track each slider starts, and how far it is taken: to v = 30 and n = 500.
+SLIDERS = {
+    "Share of the slow group": (0.1, 0.95),
+    "Ratio of the means": (0.38, 0.76),
+    "Sample size": (0.35, 0.6),
+    "False-alarm rate": (0.67, 0.95),
+}
 LONG_JOB = "power?n=2000&tests=lr-multistart&replications=10000"
 GIVE_UP = 30  # Seconds.
 # Timed inside the page, so that the script that drives twenty of them adds nothing.
 WATCH = f"""() => {{
-    const figure = {drive.FIGURE}, before = figure(0);
+    const figure = {drive.FIGURE}, before = figure(0), data = () => document.querySelector('.js-plotly-plot')?.data;
+    const old = data();
     window.waited = new Promise(resolve => document.addEventListener('pointerup', () => {{
         const began = performance.now(), timer = setInterval(() => {{
             const seconds = (performance.now() - began) / 1000;
-            if (seconds > {GIVE_UP} || ![null, before].includes(figure(0))) {{ clearInterval(timer); resolve(seconds); }}
+            if (seconds > {GIVE_UP} || (data() !== old && ![null, before].includes(figure(0)))) {{
+                clearInterval(timer);
+                resolve(seconds);
+            }}
         }}, 100);
     }}, {{once: true, capture: true}}));
 }}"""
@@ -59,14 +69,12 @@ async def take_part(page: Page, number: int, until: float, pause: float) -> list
     for label in SLIDERS:
         slider = page.get_by_test_id("stSlider").filter(has_text=label)
         box, thumb = await slider.bounding_box(), await slider.get_by_role("slider").bounding_box()
-        places[label] = [box, thumb["y"] + thumb["height"] / 2, (thumb["x"] - box["x"]) / box["width"]]
+        places[label] = [box, thumb["y"] + thumb["height"] / 2, SLIDERS[label][0]]
     await asyncio.sleep(chance.uniform(0, pause))
     while time.monotonic() < until:
         label = chance.choice(list(SLIDERS))
         box, height, now = places[label]
-        places[label][2] = chance.choice(
-            [at for at in np.linspace(0.05, 0.95 * SLIDERS[label], 60) if abs(at - now) > 0.2]
-        )
+        places[label][2] = chance.choice([at for at in np.linspace(0.05, SLIDERS[label][1], 60) if abs(at - now) > 0.2])
         await page.evaluate(WATCH)
         await page.mouse.click(box["x"] + places[label][2] * box["width"], height)
         waits.append(await page.evaluate("window.waited"))

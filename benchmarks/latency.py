@@ -19,11 +19,15 @@ from tests import browser as drive
 TRIES = range(1, 6)
 
 
-def click_track(page: Page, label: str, position: float) -> None:
-    """With the mouse, as Streamlit holds back a key press for a fifth of a second."""
+def click_track(page: Page, label: str, position: float) -> float:
+    """Returns the time of the click. The mouse is used, as Streamlit holds back a key press for a fifth of a second."""
     box = page.get_by_test_id("stSlider").filter(has_text=label).bounding_box()
     thumb = drive.slider(page, label).bounding_box()
-    page.mouse.click(box["x"] + position * box["width"], thumb["y"] + thumb["height"] / 2)
+    page.mouse.move(box["x"] + position * box["width"], thumb["y"] + thumb["height"] / 2)
+    page.mouse.down()
+    began = time.perf_counter()
+    page.mouse.up()
+    return began
 
 
 def wait_for_text(page: Page, condition: str) -> None:
@@ -31,8 +35,8 @@ def wait_for_text(page: Page, condition: str) -> None:
 
 
 def timed_move(page: Page, label: str, position: float) -> float:
-    before, began = drive.figure(page), time.perf_counter()
-    click_track(page, label, position)
+    before = drive.figure(page)
+    began = click_track(page, label, position)
     drive.figure_changes(page, before)
     return time.perf_counter() - began
 

@@ -173,11 +173,14 @@ def test_surface_takes_a_click_a_zoom_and_plays(visit):
     drive.settle(page)
     page.locator(".updatemenu-button", has_text="Play").click()
     drive.figure_changes(page, before)
+    page.locator(".updatemenu-button", has_text="Pause").click()
 
     box = page.locator(".nsewdrag").bounding_box()
     x, y = box["x"] + 0.4 * box["width"], box["y"] + 0.3 * box["height"]
     page.mouse.move(x, y, steps=3)
-    page.wait_for_selector(".hovertext")
+    page.wait_for_timeout(200)  # Plotly ignores moves that follow each other closely.
+    page.mouse.move(x + 1, y)
+    expect(page.locator(".hovertext")).to_contain_text("θ₂ = 2")
     page.mouse.click(x, y)
     expect(page.get_by_test_id("stTable")).to_contain_text("my start")
     assert float(query(page)["start1"]) < 0.05 < 1 < float(query(page)["start2"])

@@ -113,14 +113,27 @@ def test_results_sharpen_and_cancelling_stops_the_work():
 
 
 def test_a_long_job_does_not_starve_a_short_one():
-    gate = Gate()
-    engine = Engine(1, compute=gate)
+    order = []
+
+    def slowly(chunk, measures):
+        order.append(chunk.seed)
+        time.sleep(0.1)
+        return compute(chunk, measures)
+
+    engine = Engine(1, compute=slowly)
     with engine.start([[request(100_000)]]) as long:
-        gate.passes.release(50)
-        wait_until(lambda: long.completed == 50)
-        short = engine.start([[request(seed=1)]])
-        gate.passes.release(8)
-        assert short.wait(60)
+        wait_until(lambda: long.completed >= 12)
+        assert engine.start([[request(2_000, seed=1)]]).wait(60)
+    assert order.count(1) == 8 and order.count(0) < 30  # Of 400.
+
+
+def test_a_newcomer_does_not_wait_for_a_slow_chunk():
+    gate = Gate()
+    engine = Engine(1, compute=lambda chunk, measures: (compute if chunk.seed else gate)(chunk, measures))
+    with engine.start([[request()]]):
+        wait_until(lambda: gate.seen)
+        time.sleep(0.5)
+        assert engine.start([[request(250, seed=1)]]).wait(30)
     gate.passes.release(10)
 
 

@@ -12,7 +12,12 @@ import streamlit as st
 from mixtests.simulation.engine import Run, Stages, current_engine
 
 _FIRST_LOOK, _POLL = 0.15, 0.1
-_FIRST_PAUSE, _LONGEST_PAUSE = 1.0, 3.0
+_PROGRESS_PAUSE, _FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 1.0, 3.0
+
+
+def _crowding() -> int:
+    """The busier the server, the less of its time goes into redrawing."""
+    return min(max(1, current_engine().runs), 8)
 
 
 class Status:
@@ -20,14 +25,15 @@ class Status:
 
     def __init__(self) -> None:
         self._place = st.empty()
-        self._shown: object = None
+        self._shown: str | None = None
+        self._due = 0.0
         self.remark = ""
 
     def __call__(self, done: int, total: int) -> None:
-        percent = 5 * (20 * done // max(total, 1))
+        percent = 100 * done // max(total, 1)
         st.session_state.get("_page")  # Even reading the state lets Streamlit stop a stale script.
-        if (percent, self.remark) != self._shown:
-            self._shown = percent, self.remark
+        if self.remark != self._shown or time.monotonic() >= self._due:
+            self._shown, self._due = self.remark, time.monotonic() + _PROGRESS_PAUSE * _crowding()
             self._place.progress(percent, f"Simulating: {percent}%. {self.remark}")
 
     def finish(self, text: str) -> None:
@@ -41,11 +47,10 @@ def follow(stages: Stages, status: Status, draw: Callable[[Run], bool | None], f
         pause, due, drawn, stages_drawn = _FIRST_PAUSE, 0.0, -1, 0
         while True:
             done, completed, stages_done = run.done, run.completed, run.stages_done
-            if done or stages_done > stages_drawn or (completed != drawn and time.monotonic() >= due):
+            if done or (completed != drawn and (stages_done > stages_drawn or time.monotonic() >= due)):
                 drawn, stages_drawn = completed, stages_done
                 if draw(run) is not False:
-                    # The busier the server, the less of its time goes into redrawing.
-                    due = time.monotonic() + pause * max(1, current_engine().runs / 2)
+                    due = time.monotonic() + pause * _crowding()
                     pause = min(1.5 * pause, _LONGEST_PAUSE)
             if done:
                 status.finish(finished)

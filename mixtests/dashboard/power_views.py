@@ -31,12 +31,16 @@ FIRST, SECOND = (
     for key, label, default in (("test", "Test", "ds"), ("minus", "Minus", "ad"))
 )
 _MAP_SHARES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97)
-_MAP_HEIGHT = 430
+_MAP_HEIGHT, _DENSITY_HEIGHT = 430, 260
 
 
-def _takeaway(study: PowerStudy, table: pd.DataFrame, alpha: float) -> None:
+def _takeaway(study: PowerStudy, run: Run, alpha: float) -> None:
     labels = np.array([scenario.population.label for scenario in study.scenarios])
-    show.takeaway({"Power": lambda: table.assign(mixture=labels[table["alternative"]])}, code.power(study, alpha))
+
+    def table() -> pd.DataFrame:
+        return study.table(run, alpha).assign(mixture=lambda rows: labels[rows["alternative"]])
+
+    show.takeaway({"Power": table}, code.power(study, alpha))
 
 
 def _finished(study: PowerStudy, errors: str) -> str:
@@ -55,15 +59,16 @@ def curves(axis: str) -> None:
     study = chosen.study(points, chosen.CHOSEN.value, chosen.REPLICATIONS.value)
     at = [getattr(point, axis) for point in points]
     main = show.Slot(HEIGHT)
-    finding, status = st.container(height=28, border=False).empty(), Status()
+    finding, status = st.empty(), Status()
     left, right = st.columns(2)
-    height = max(260, 26 * len(study.tests) + 90)
     with left:
         show.heading("Ranking at that point")
-        ranking = show.Slot(height)
+        ranking = st.empty()
     with right:
         show.heading("What the tests are looking for")
-        density = show.Slot(height)
+        density = show.Slot(_DENSITY_HEIGHT)
+
+    drawn: list[bool] = []
 
     def draw(run: Run) -> bool:
         table = study.table(run, alpha)
@@ -75,12 +80,14 @@ def curves(axis: str) -> None:
         )
         rows = table[table["alternative"] == points.index(here)]
         finding.markdown(_leader(rows))
-        ranking.draw(run.completed, lambda: figures.ranking(rows, height))
-        density.draw("once", lambda: populations.density(here.population, height))
+        ranking.html(figures.ranking(rows))
+        if run.done or drawn:
+            density.draw("once", lambda: populations.density(here.population, _DENSITY_HEIGHT))  # Curves first.
+        drawn.append(True)
         return True
 
-    run = follow(study.stages, status, draw, _finished(study, "Bands are 95% Monte Carlo intervals."))
-    _takeaway(study, study.table(run, alpha), alpha)
+    run = follow(study.live_stages, status, draw, _finished(study, "Bands are 95% Monte Carlo intervals."))
+    _takeaway(study, run, alpha)
 
 
 def _map_tests(mode: str) -> list[str]:
@@ -121,8 +128,8 @@ def power_map() -> None:
     blanks = (
         ", so a close win may be chance. Blank: no test has power, or several have all." if mode == "winner" else "."
     )
-    run = follow(study.stages, status, draw, f"{study.replications:,} samples a cell. {error}{blanks}")
-    _takeaway(study, study.table(run, alpha), alpha)
+    run = follow(study.live_stages, status, draw, f"{study.replications:,} samples a cell. {error}{blanks}")
+    _takeaway(study, run, alpha)
 
 
 def plane() -> None:

@@ -1,6 +1,7 @@
 """The frame around every page."""
 
 import logging
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -14,6 +15,8 @@ from mixtests.version import __version__
 
 # The web server would otherwise spool any upload above 1 MB to a temporary file.
 MultiPartParser.spool_max_size = 100 * MAX_BYTES
+# A simulating thread needs the GIL briefly but often, and would wait 5 ms each time a page is being built.
+sys.setswitchinterval(0.001)
 
 PAGES = {
     "home": ("Home", "home"),

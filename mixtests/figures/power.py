@@ -1,5 +1,6 @@
 """Power as curves, rankings and maps."""
 
+import html
 from collections.abc import Sequence
 from typing import Any
 
@@ -66,22 +67,16 @@ def curves(
     )
 
 
-def ranking(rows: pd.DataFrame, height: int = 300) -> go.Figure:
-    rows = rows.sort_values("power")
-    errors = {
-        "array": (rows["high"] - rows["power"]).to_numpy(),
-        "arrayminus": (rows["power"] - rows["low"]).to_numpy(),
-    }
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "y": [f"{key}  <b>{power:.0%}</b> " for key, power in zip(rows["test"], rows["power"], strict=True)],
-        "x": rows["power"].to_numpy(),
-        "error_x": {"type": "data", "color": GREY, "width": 3, **errors},
-        "marker": {"color": [look(key).colour for key in rows["test"]]},
-        "hovertemplate": "%{x:.1%}<extra></extra>",
-    }
-    return figure([bars], axis("Power", (0, 1), tickformat=".0%"), axis("", dtick=1), height)
+def ranking(rows: pd.DataFrame) -> str:
+    """Bars as HTML, which a browser redraws far faster than a figure."""
+    lines = [
+        f'<span>{html.escape(row.test)}</span><span style="background: {faint(GREY)}">'
+        f'<span style="display: block; height: 1.1em; width: {row.power:.1%}; background: {look(row.test).colour}">'
+        f"</span></span><b>{row.power:.0%}</b><small>± {100 * (row.high - row.low) / 2:.1f}</small>"
+        for row in rows.sort_values("power", ascending=False).itertuples()
+    ]
+    grid = "display: grid; grid-template-columns: auto 1fr auto auto; gap: 0.6em; align-items: center"
+    return f'<div style="{grid}">{"".join(lines)}</div>'
 
 
 def _map(shares: Sequence[float], ratios: Sequence[float], trace: Trace, more: Sequence[Trace] = ()) -> go.Figure:

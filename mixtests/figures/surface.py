@@ -11,7 +11,7 @@ from mixtests.fitting.em import EMRun
 from mixtests.fitting.surface import Basins, Surface
 
 HEIGHT = 470
-_FRAMES = 45
+_FRAMES = 30
 _MOST_MAXIMA = 7
 _SCALE = [[0, "#27324d"], [0.3, "#56688c"], [0.55, "#c3c9d2"], [0.8, "#f4dc82"], [1, "#fffbe0"]]
 _TITLES = ("Mean of the fast component (θ₁)", "Mean of the slow component (θ₂)")
@@ -48,38 +48,28 @@ def _steps(last: int, count: int) -> np.ndarray:
     )
 
 
-def _walks(paths: Paths, upto: int | None = None) -> list[Trace]:
+def _walked(run: EMRun, upto: int) -> dict[str, list[float]]:
+    """The newest point first, so that one list of marker sizes serves every frame."""
+    across, up = run.path.to_numpy()[_steps(min(upto, run.iterations), 15)[::-1], :2].T
+    return {"x": across.tolist(), "y": up.tolist()}
+
+
+def _walks(paths: Paths) -> list[Trace]:
     traces = []
     for name, (run, look) in paths.items():
-        last = run.iterations if upto is None else min(upto, run.iterations)
-        walked = run.path.iloc[_steps(last, 25)]
-        sizes = [9] + [4] * (len(walked) - 2) + [15] * (len(walked) > 1)
-        marker = {
-            "size": sizes,
-            "symbol": look.marker,
-            "color": look.colour,
-            "line": {"color": "white", "width": 1},
-            "opacity": 1,
-        }
-        traces.append(
-            line(
-                walked["mean1"],
-                walked["mean2"],
-                name,
-                look.colour,
-                look.dash,
-                mode="lines+markers",
-                marker=marker,
-                hoverinfo="skip",
-            )
-        )
+        walked = _walked(run, run.iterations)
+        marker = {"size": [15] + [5] * 30, "symbol": look.marker, "color": look.colour, "opacity": 1}
+        marker["line"] = {"color": "white", "width": 1}
+        style = {"mode": "lines+markers", "marker": marker, "hoverinfo": "skip"}
+        traces.append(line(walked["x"], walked["y"], name, look.colour, look.dash) | style)
     return traces
 
 
 def _player(steps: np.ndarray) -> dict[str, Any]:
     def timing(milliseconds: int) -> dict[str, Any]:
         return {
-            "frame": {"duration": milliseconds, "redraw": False},
+            # Without a full redraw, Plotly loses track of the markers that take clicks.
+            "frame": {"duration": milliseconds, "redraw": True},
             "transition": {"duration": 0},
             "mode": "immediate",
         }
@@ -122,7 +112,7 @@ def contours(surface: Surface, paths: Paths, log: bool, select: bool = False, pl
         "hoverinfo": "skip",
     }
     # Streamlit reports clicks on markers only, so unseen ones cover the surface.
-    across, up = (grid[::3, ::3].ravel() for grid in np.meshgrid(surface.means1, surface.means2))
+    across, up = (grid[::4, ::4].ravel() for grid in np.meshgrid(surface.means1, surface.means2))
     text = "θ₁ = %{x:.3g}, θ₂ = %{y:.3g}<br>2·log LR = %{customdata:.2f}<extra></extra>"
     targets = dots(
         across,
@@ -131,22 +121,27 @@ def contours(surface: Surface, paths: Paths, log: bool, select: bool = False, pl
         "rgba(0,0,0,0)",
         3,
         showlegend=False,
-        customdata=surface.statistic[::3, ::3].ravel(),
+        customdata=surface.statistic[::4, ::4].ravel(),
         hovertemplate=text,
     )
     walks = _walks(paths)
     layout: dict[str, Any] = {
         "hovermode": "closest",
         "hoverdistance": 40,
-        "dragmode": "select" if select else False,
+        "dragmode": "select" if select else "pan",
     }
     frames = []
     if play and paths:
         steps = _steps(max(path.run.iterations for path in paths.values()), _FRAMES - 12)
         moving = list(range(2, 2 + len(walks)))
-        frames = [{"name": str(step), "data": _walks(paths, step), "traces": moving} for step in steps]
+        frames = [
+            {"name": str(step), "data": [_walked(path.run, step) for path in paths.values()], "traces": moving}
+            for step in steps
+        ]
         layout |= _player(steps)
-    return figure([hills, targets, *walks], *_axes(surface, log), HEIGHT + 70 * play, frames, **layout)
+    # Panning would run off the computed grid.
+    across_axis, up_axis = (each | {"fixedrange": not select} for each in _axes(surface, log))
+    return figure([hills, targets, *walks], across_axis, up_axis, HEIGHT + 70 * play, frames, **layout)
 
 
 def relief(surface: Surface, paths: Paths, log: bool) -> go.Figure:

@@ -96,9 +96,10 @@ class NullLaw:
             counts.append(_at_least(ordered, own) + beaten)
         return np.sort(self._combine(np.array(counts) / (1 + self.replications)))
 
-    def exceedances(self, values: Values) -> Floats:
-        """For each sample, how many null samples are at least as extreme."""
-        return _at_least(self.null_scores, self.scores(values))
+    def exceedances(self, values: Values, in_any_order: bool = False) -> Floats:
+        """For each sample, how many null samples are at least as extreme. Sorted scores are found faster."""
+        scores = self.scores(values)
+        return _at_least(self.null_scores, np.sort(scores) if in_any_order else scores)
 
     def p_values(self, values: Values) -> Floats:
         return (1 + self.exceedances(values)) / (1 + self.replications)

@@ -1,5 +1,6 @@
 """Runs chunks on a pool of threads: fairly among callers, once each, and only while someone wants them."""
 
+import math
 import os
 import threading
 import time
@@ -19,6 +20,7 @@ from mixtests.simulation.chunks import Chunk, Request, compute, rows_per_chunk
 
 CACHE_BYTES = 192 * 2**20
 _ENTRY_BYTES = 600  # What a cache entry costs beside its numbers.
+_FRESH_SECONDS = 0.3  # A run that has had less is still waiting for its first picture.
 
 Compute = Callable[[Chunk, tuple[Measure, ...]], list[Floats]]
 Progress = Callable[[int, int], None]
@@ -43,7 +45,8 @@ class Run:
         self._finished: dict[Request, dict[int, list[Floats]]] = {}
         self._queue: deque[_Task] = deque()
         self._error: BaseException | None = None
-        self._seconds_served = 0.0
+        self._seconds_used = 0.0
+        self._busy_since: list[float] = []  # For each chunk being computed now.
         self.cancelled = False
         self.completed = 0
         self._stages = stages
@@ -54,6 +57,10 @@ class Run:
             # The requests of a stage advance together, so that a whole picture sharpens at once.
             self._queue.extend(sorted(tasks, key=_share_before))
         self.total = len(self._queue)
+
+    @property
+    def _seconds_served(self) -> float:
+        return self._seconds_used + sum(time.perf_counter() - since for since in self._busy_since)
 
     @property
     def done(self) -> bool:
@@ -77,7 +84,7 @@ class Run:
     def values(self, request: Request) -> dict[Measure, Floats]:
         """Each measure on the unbroken first part of the samples, which is all of them in the end."""
         with self._changed:
-            finished = dict(self._finished[request])
+            finished = dict(self._finished.get(request, {}))
         ready: list[list[Floats]] = []
         while len(ready) in finished:
             ready.append(finished[len(ready)])
@@ -121,6 +128,7 @@ class Engine:
         self._runs: list[Run] = []
         self._waiting: dict[tuple[Chunk, Measure], list[_Task]] = {}  # By what is being computed now.
         self._workers = 0
+        self._express = False
 
     @property
     def busy(self) -> bool:
@@ -142,7 +150,12 @@ class Engine:
         with self._changed:
             run._queue = deque(task for task in run._queue if not self._deliver(task, self._cached(task)))
             self._runs.append(run)
+            crowded = self._workers >= threads
             self._hire(threads)
+            # A chunk of a slow test can take a second. One spare thread serves newcomers meanwhile.
+            if crowded and run._queue and len(self._runs) > 1 and not self._express:
+                self._express = True
+                threading.Thread(target=self._work, args=(threads, True), name="mixtests-express").start()
         return run
 
     def finish(self, stages: Stages, progress: Progress | None = None) -> Run:
@@ -173,9 +186,11 @@ class Engine:
             self._changed.notify_all()
         return True
 
-    def _claim(self) -> tuple[_Task, dict[Measure, Floats], tuple[Measure, ...]] | None:
+    def _claim(self, most_served: float) -> tuple[_Task, dict[Measure, Floats], tuple[Measure, ...]] | None:
         """The next chunk of the run that has had the least time, so a long job cannot starve a short one."""
-        while runs := [run for run in self._runs if run._queue and threading.main_thread().is_alive()]:
+        while runs := [run for run in self._runs if run._queue and run._seconds_served < most_served]:
+            if not threading.main_thread().is_alive():
+                break
             task = min(runs, key=lambda run: run._seconds_served)._queue.popleft()
             known = self._cached(task)
             if self._deliver(task, known):
@@ -188,23 +203,28 @@ class Engine:
             return task, known, missing
         return None
 
-    def _work(self, threads: int) -> None:
+    def _work(self, threads: int, express: bool = False) -> None:
         while True:
             with self._changed:
-                claimed = self._claim()
+                claimed = self._claim(_FRESH_SECONDS if express else math.inf)
                 if claimed is None:
-                    self._workers -= 1
-                    self._hire(0)
+                    if express:
+                        self._express = False
+                    else:
+                        self._workers -= 1
+                    self._hire(threads if express else 0)
                     return
-            task, known, missing = claimed
-            began, computed = time.perf_counter(), {}
+                task, known, missing = claimed
+                task.run._busy_since.append(began := time.perf_counter())
+            computed = {}
             try:
                 computed = dict(zip(missing, self._compute(task.chunk, missing), strict=True))
             except BaseException as error:  # Handed to whoever waits for the run.
                 task.run._error = error
                 task.run.cancel()
             with self._changed:
-                task.run._seconds_served += time.perf_counter() - began
+                task.run._busy_since.remove(began)
+                task.run._seconds_used += time.perf_counter() - began
                 self.computed += len(computed)
                 for measure, values in computed.items():
                     if values.nbytes + _ENTRY_BYTES <= self._cache.maxsize:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,13 @@ from mixtests.models.populations import Population
 from mixtests.procedures.procedure import Procedure, measures_of
 from mixtests.procedures.registry import TestLike, as_tests, require_available
 from mixtests.simulation.calibration import NullLaw, allowed_count, require_enough
-from mixtests.simulation.chunks import ALTERNATIVE_STREAM, MAX_REPLICATIONS, Request
+from mixtests.simulation.chunks import ALTERNATIVE_STREAM, MAX_REPLICATIONS, Request, rows_per_chunk
 from mixtests.simulation.engine import Progress, Run, Stages, current_engine
 from mixtests.simulation.scenario import Scenario, plain_scenario
 
 COLUMNS = ["test", "alternative", "power", "low", "high", "standard_error", "n", "replications"]
 _Z = 1.96
+_PREVIEW = 64
 _VALUES_AT_ONCE = 4_000_000  # Simulated statistics that a large grid holds in memory.
 
 
@@ -79,8 +80,23 @@ class PowerStudy:
     def stages(self) -> Stages:
         return [[*map(self.null_request, self.scenarios), *map(self.request, self.scenarios)]]
 
+    def _first_null_chunk(self, scenario: Scenario) -> Request:
+        return replace(
+            self.null_request(scenario), replications=min(rows_per_chunk(scenario.n), self.null_replications)
+        )
+
+    def _preview(self, scenario: Scenario) -> Request:
+        return replace(self.request(scenario), replications=min(_PREVIEW, self.replications))
+
+    @property
+    def live_stages(self) -> Stages:
+        """`stages` after a cheap first look, so that a picture comes soon even on a busy server."""
+        return [[*map(self._first_null_chunk, self.scenarios), *map(self._preview, self.scenarios)], *self.stages]
+
     def laws(self, run: Run, scenario: Scenario) -> list[NullLaw]:
         values = run.values(self.null_request(scenario))
+        if not len(next(iter(values.values()))):
+            values = run.values(self._first_null_chunk(scenario))
         return [NullLaw(test, scenario.setting, values) for test in self.tests]
 
     def table(self, run: Run, alpha: float) -> pd.DataFrame:
@@ -89,11 +105,13 @@ class PowerStudy:
         for position, scenario in enumerate(self.scenarios):
             if scenario.null not in laws:
                 laws[scenario.null] = self.laws(run, scenario)
-            values = run.values(self.request(scenario))
-            samples = len(next(iter(values.values())))
+            for request in (self.request(scenario), self._preview(scenario)):
+                values = run.values(request)
+                if samples := len(values[request.measures[0]]):
+                    break
             for law in laws[scenario.null]:
                 if samples and allowed_count(alpha, law.replications):
-                    estimate = estimate_power(law.exceedances(values), alpha, law.replications)
+                    estimate = estimate_power(law.exceedances(values, in_any_order=True), alpha, law.replications)
                     rows.append((law.test.key, position, *estimate, scenario.n, samples))
         return pd.DataFrame(rows, columns=COLUMNS)
 

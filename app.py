@@ -6,7 +6,10 @@ from mixtests.dashboard import shell, show
 from mixtests.figures.populations import survival
 from mixtests.models.populations import Mixture
 
-LEAD = "Lifetimes, spells and waiting times often come from groups that nobody recorded. `mixtests` tells you whether yours do."
+LEAD = (
+    "Lifetimes, spells and waiting times often come from groups that nobody recorded. `mixtests` tells you "
+    "whether yours do."
+)
 WAYS_IN = [
     ("I have data", "Upload a file and read a verdict that you can defend, with the pictures behind it.", "sample"),
     ("I teach", "Move a slider and let the class watch the power of each test change.", "power"),
@@ -16,7 +19,8 @@ WAYS_IN = [
 with shell.page("home", LEAD, title="One population, or a hidden mix?", computes=False):
     words, picture = st.columns([1, 1.5], gap="large", vertical_alignment="center")
     words.markdown(
-        "When everyone has the same constant risk, the share still running falls in a **straight line** on a log scale.\n\n"
+        "When everyone has the same constant risk, the share still running falls in a **straight line** "
+        "on a log scale.\n\n"
         "Hide two groups in the sample and the line **bends**: the fast ones leave first, and the slow ones remain.\n\n"
         "Chance bends it too. The tests here, from five papers, tell the two apart, for exponential and Weibull "
         "durations, exact, rounded or censored."

@@ -1,6 +1,6 @@
 """How often each test rejects true single populations that were rounded, censored or Weibull.
 
-    python -m benchmarks.sizes [--samples 4000] [--only WORD]
+    python -m benchmarks.sizes [--samples 3000] [--only WORD]
 
 Every sample goes through `mixtests.diagnose` and gets a bootstrap of its own, as a user's would. A Monte
 Carlo test needs few replications to have its size, so 39 are used, and 19 for the slow tests, which
@@ -105,7 +105,7 @@ def rejections(design: Design, number: int) -> dict[str, bool]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--samples", type=int, default=4_000)
+    parser.add_argument("--samples", type=int, default=3_000)
     parser.add_argument("--only", default="", help="run the designs whose name holds this text")
     options = parser.parse_args()
     print("| Design | n | omnibus | ad-ds | lowest | highest | lr-multistart |\n" + "|---" * 7 + "|")

@@ -94,7 +94,8 @@ def against_peers() -> None:
     )
     gaps = np.array([mixtests.statistic(each, "weibull-mlrt", baseline="weibull") for each in samples]) - heights
     print(
-        f"\nweibull-mlrt ends lower than Nelder–Mead on {(gaps < -1e-4).sum()} of {gaps.size} samples, and higher on {(gaps > 1e-4).sum()}."
+        f"\nweibull-mlrt ends lower than Nelder–Mead on {(gaps < -1e-4).sum()} of {gaps.size} samples, and higher on "
+        f"{(gaps > 1e-4).sum()}."
     )
 
 

@@ -3,7 +3,10 @@ import streamlit as st
 from mixtests.dashboard import shell, show, starts_sections
 from mixtests.dashboard.live import Status
 
-LEAD = "Each way of running the EM is a test of its own. Add a start or a stopping rule, or raise n to 1,000, and see the gaps grow."
+LEAD = (
+    "Each way of running the EM is a test of its own. Add a start or a stopping rule, or raise n to 1,000, and "
+    "see the gaps grow."
+)
 
 with shell.page("starts", LEAD):
     controls, results = show.split()

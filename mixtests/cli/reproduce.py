@@ -37,7 +37,8 @@ def _print(result: Reproduction, every_cell: bool) -> None:
             print(_indented(table.gap))
     if len(summary):
         print(
-            f"In all, {summary['agree'].sum() / summary['cells'].sum():.1%} of cells are within {AGREEMENT} standard errors.\n"
+            f"In all, {summary['agree'].sum() / summary['cells'].sum():.1%} of cells are within {AGREEMENT} "
+            "standard errors.\n"
         )
     for key, holds, evidence in result.claims.itertuples(index=False):
         print(f"{'Holds' if holds else 'Does not hold'}: {CLAIMS[key].statement}")

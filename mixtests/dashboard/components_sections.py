@@ -71,7 +71,9 @@ def component_table(frame: pd.DataFrame) -> pd.DataFrame:
         )
     if "shape" in frame:
         shown["Scale"], shown["Shape"] = frame["scale"].map(_number), frame["shape"].map(_number)
-    return shown.assign(Caution=[f":orange[{flag}]" if flag else "" for flag in frame["flag"]])
+    if any(frame["flag"]):
+        shown["Caution"] = [f":orange[{flag}]" if flag else "" for flag in frame["flag"]]
+    return shown
 
 
 def pictures(current: Current, fit: MixtureFit) -> None:
@@ -115,7 +117,8 @@ def nonparametric(current: Current) -> None:
             else f"Its gradient reaches {result.gradient.max():.2g}, so a mixture could be better by at most that much."
         )
         st.markdown(
-            f"Of all mixtures{held}, with any number of components, the likeliest has **{fit.components}**, and log-likelihood {fit.log_likelihood:.2f}. {proof}"
+            f"Of all mixtures{held}, with any number of components, the likeliest has **{fit.components}**, and "
+            f"log-likelihood {fit.log_likelihood:.2f}. {proof}"
         )
         shown = {"Share": [f"{weight:.1%}" for weight in fit.weights], "Mean": [_number(mean) for mean in fit.means]}
         st.table(pd.DataFrame(shown), border="horizontal", hide_index=True)
@@ -165,11 +168,12 @@ class Bootstraps:
         )
 
         sample, assumed = code.Source("sample"), code.assumptions(current.observed)
+        steps = code.call("mixtests.count_components", sample, FIRST_STEP.value, alpha, replications, seed, **assumed)
         lines = [
             f"fit = {code.call('mixtests.fit_mixture', sample, fit.components, **assumed)}",
             f"print(mixtests.bootstrap_intervals(fit, {replications}, seed={seed}))",
             "print(fit.membership())",
-            f"count = {code.call('mixtests.count_components', sample, FIRST_STEP.value, alpha, replications, seed, **assumed)}",
+            f"count = {steps}",
             f"best = {code.call('mixtests.mixing_distribution', sample, **assumed)}",
             "print(count, best.fit)",
         ]

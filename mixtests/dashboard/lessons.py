@@ -162,7 +162,8 @@ _STEPS = {
             ("It stays level", "It rises"),
             "Pull the two means apart.",
             _hazard,
-            "It starts at the average of the two rates and sinks to the slow group's, though no unit's own risk ever changes.",
+            "It starts at the average of the two rates and sinks to the slow group's, though no unit's own "
+            "risk ever changes.",
         ),
         Step(
             "Only one unit in twenty is slow. Who is left after a long time?",
@@ -170,7 +171,8 @@ _STEPS = {
             ("Mostly fast units", "Still one slow in twenty"),
             "Lower the slow group's share to 0.05.",
             _survivors,
-            "The fast units leave first, so the survivors are ever more of the slow kind. That sorting is the falling hazard.",
+            "The fast units leave first, so the survivors are ever more of the slow kind. That sorting is "
+            "the falling hazard.",
         ),
         Step(
             "On a log scale, one exponential's survival is a straight line. And a mixture's?",
@@ -178,7 +180,8 @@ _STEPS = {
             ("It bends downwards", "It is straight, but steeper"),
             "Pull the two means apart.",
             _bend,
-            "Its slope is minus the hazard, so it flattens. There are too many very short durations, and too many very long ones.",
+            "Its slope is minus the hazard, so it flattens. There are too many very short durations, and too "
+            "many very long ones.",
         ),
     ),
     "winner": (
@@ -206,7 +209,8 @@ _STEPS = {
             ("At the same place", "Lower down"),
             "Move the start to the left.",
             _walk,
-            "One component settles on the few smallest durations. That spike is an accident of the sample, yet it has the highest likelihood.",
+            "One component settles on the few smallest durations. That spike is an accident of the sample, yet it "
+            "has the highest likelihood.",
         ),
         Step(
             "You run the EM from min/max and look up Böhning et al.'s published 5% value. What happens as n grows?",
@@ -214,33 +218,40 @@ _STEPS = {
             ("False alarms settle at 5%", "False alarms vanish"),
             "Raise n, and watch the lr-minmax row.",
             _borrowed,
-            "Their table came from another algorithm, and more data does not mend that. A critical value belongs to the code that made it.",
+            "Their table came from another algorithm, and more data does not mend that. A critical value belongs to "
+            "the code that made it.",
         ),
         Step(
-            "Each start now gets its own critical value. Does min/max, the better maximiser, find two equal groups more often?",
+            "Each start now gets its own critical value. Does min/max, the better maximiser, find two equal "
+            "groups more often?",
             "No, less often",
             ("Yes, more often", "Equally often"),
             "Add the min/max start.",
             _weaker,
-            "The spikes it finds in single populations raise its critical value, and they do not help it on a real mixture.",
+            "The spikes it finds in single populations raise its critical value, and they do not help it "
+            "on a real mixture.",
         ),
     ),
     "rounding": (
         Step(
-            "These samples are exponential, but rounded up. A test ignores that. Does more data reduce its false alarms?",
+            "These samples are exponential, but rounded up. A test ignores that. Does more data reduce "
+            "its false alarms?",
             "No, ad gets far worse",
             ("Yes, they approach 5%", "Nothing changes"),
             "Raise n.",
             _ignored,
-            "With enough data ad detects the rounding itself. elrh errs the other way: no duration is tiny any more, so it goes blind.",
+            "With enough data ad detects the rounding itself. elrh errs the other way: no duration is tiny any "
+            "more, so it goes blind.",
         ),
         Step(
-            "Now the simulated samples behind the critical value are rounded in the same way. What happens to the false alarms?",
+            "Now the simulated samples behind the critical value are rounded in the same way. What happens to "
+            "the false alarms?",
             "They return to 5%",
             ("They halve", "They vanish"),
             "Turn on the switch.",
             _cured,
-            "Data and simulations pass through the same rounding, so it no longer tells them apart. The sample page does this for you.",
+            "Data and simulations pass through the same rounding, so it no longer tells them apart. The sample page "
+            "does this for you.",
         ),
     ),
 }

@@ -60,8 +60,14 @@ def _sentence(solution: planning.Solution, for_size: bool) -> str:
         else "This is a first estimate."
     )
     if for_size:
-        return f"### About {value} durations\nWith that many, {TEST.value} detects this mixture {chance} of the time. {error}"
-    return f"### Means about {value} times apart\nFrom there on, {TEST.value} detects the mixture {chance} of the time. {error}"
+        return (
+            f"### About {value} durations\nWith that many, {TEST.value} detects this mixture {chance} of "
+            f"the time. {error}"
+        )
+    return (
+        f"### Means about {value} times apart\nFrom there on, {TEST.value} detects the mixture {chance} of "
+        f"the time. {error}"
+    )
 
 
 def solve(for_size: bool) -> None:

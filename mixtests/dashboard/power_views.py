@@ -148,8 +148,10 @@ def plane() -> None:
         by_ds, by_ad = (samples[key] > critical[key] for key in ("ds", "ad"))
         slot.draw(run.completed, lambda: figures.plane(samples["ds"], samples["ad"], critical))
         finding.markdown(
-            f"Only **ds** rejects {(by_ds & ~by_ad).mean():.0%} of the samples, only **ad** {(by_ad & ~by_ds).mean():.0%}, and both "
-            f"{(by_ds & by_ad).mean():.0%}. AD-DS collects them all: {(by_ds | by_ad).mean():.0%}. Try the presets to see the parts swap roles."
+            f"Only **ds** rejects {(by_ds & ~by_ad).mean():.0%} of the samples, only **ad** "
+            f"{(by_ad & ~by_ds).mean():.0%}, and both "
+            f"{(by_ds & by_ad).mean():.0%}. AD-DS collects them all: {(by_ds | by_ad).mean():.0%}. Try the presets "
+            "to see the parts swap roles."
         )
         return True
 

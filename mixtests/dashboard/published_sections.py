@@ -44,8 +44,10 @@ def headline() -> None:
     result = stored()
     cells, agree = result.summary().sum()
     st.info(
-        f"**{agree} of {cells} published numbers ({agree / cells:.0%}) reproduce** within {AGREEMENT} Monte Carlo standard errors, and "
-        f"**{result.claims['holds'].sum()} of {len(result.claims)} claims hold**. The others are marked, each with its likely reason.",
+        f"**{agree} of {cells} published numbers ({agree / cells:.0%}) reproduce** within {AGREEMENT} Monte Carlo "
+        "standard errors, and "
+        f"**{result.claims['holds'].sum()} of {len(result.claims)} claims hold**. The others are marked, each with "
+        "its likely reason.",
         icon=":material/library_books:",
     )
 
@@ -79,7 +81,8 @@ def tables() -> None:
     cells, agree = result.summary().loc[key]
     st.markdown(f"**{agree} of {cells} cells reproduce.** {TABLES[key].gap if agree < cells else ''}")
     st.caption(
-        "Each cell shows published → recomputed, and their difference in standard errors (SE), counting both studies' errors."
+        "Each cell shows published → recomputed, and their difference in standard errors (SE), counting "
+        "both studies' errors."
     )
     st.container(key="cells").table(_side_by_side(result.cells), border="horizontal")
     show.chart(differences(result.cells, AGREEMENT))
@@ -107,7 +110,8 @@ def claims() -> None:
 
 def presets() -> None:
     st.caption(
-        "Each opens live on the power page. Where a caption leaves n, α or the shape open, the setting is this project's choice."
+        "Each opens live on the power page. Where a caption leaves n, α or the shape open, the setting is this "
+        "project's choice."
     )
     papers = list(dict.fromkeys(preset.paper for preset in figures.PRESETS))
     columns = st.columns(3)
@@ -121,7 +125,8 @@ def presets() -> None:
 
 def slopes() -> None:
     st.markdown(
-        "Stehlík & Wagner's Figure 5. The slope is −2·log α over the n that gives power ½ at α = 0.01: the higher, the less data a test needs."
+        "Stehlík & Wagner's Figure 5. The slope is −2·log α over the n that gives power ½ at α = 0.01: the higher, "
+        "the less data a test needs."
     )
     epsilon = SHARE.buttons(hide_label=True)
     warmup.wait()
@@ -150,7 +155,8 @@ def slopes() -> None:
 
 def quantiles_by_shape() -> None:
     st.markdown(
-        "Mosler & Haferkamp's Figure 1. The direct D-tests' critical values move with the true shape. The direct MLRT's do not."
+        "Mosler & Haferkamp's Figure 1. The direct D-tests' critical values move with the true shape. The "
+        "direct MLRT's do not."
     )
     key = DIRECT.buttons(hide_label=True)
     warmup.wait()

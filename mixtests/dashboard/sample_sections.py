@@ -116,8 +116,10 @@ class SamplePage:
     def all_tests(self) -> None:
         st.header("Every test", anchor=False)
         st.caption(
-            f"The verdict rests on {VERDICT_TEST.key} alone, this project's own test: the smallest of many p-values would "
-            "overstate the evidence. AD-DS is the papers' recommendation. A combined test rejects when any part exceeds its "
+            f"The verdict rests on {VERDICT_TEST.key} alone, this project's own test: the smallest of "
+            "many p-values would "
+            "overstate the evidence. AD-DS is the papers' recommendation. A combined test rejects when any "
+            "part exceeds its "
             "critical value."
         )
         place = st.container(key="tests").empty()
@@ -168,12 +170,16 @@ class SamplePage:
     def _in_words(self, outcome: Outcome) -> str:
         reached = round(outcome.p_value * (outcome.replications + 1)) - 1
         text = (
-            f"Of {outcome.replications:,} simulated single populations, {reached:,} gave a value at least as large as your "
+            f"Of {outcome.replications:,} simulated single populations, {reached:,} gave a value at least "
+            "as large as your "
             f"sample's {outcome.statistic:.4g}. So p = {format_p(outcome.p_value)}."
         )
         test = outcome.test
         if isinstance(test, SingleTest) and test.limit_law and self.plan.scenario == Scenario(self.plan.scenario.n):
-            text += f" For comparison, the large-sample law ({test.limit_law[0]}) gives {test.limit_law[1](outcome.statistic):.2g}."
+            text += (
+                f" For comparison, the large-sample law ({test.limit_law[0]}) gives "
+                f"{test.limit_law[1](outcome.statistic):.2g}."
+            )
         parts = [f"\n- {part.key}: p = {format_p(part.p_value)}" + ", **fired**" * part.fired for part in outcome.parts]
         return text + "".join(parts)
 
@@ -259,8 +265,9 @@ class SamplePage:
                 table.style.format({"Shape": "{:.3g}", "Log-likelihood": "{:.2f}", "AIC": "{:.1f}"}),
                 border="horizontal",
             )
-            for column, draw in zip(st.columns(2), (figures.log_survival, figures.weibull_plot), strict=True):
-                show.chart(draw(self.current.observed, check.fits, self.current.reading.unit), column)
+            for column, family in zip(st.columns(2), ("exponential", "Weibull"), strict=True):
+                fits = {name: fit for name, fit in check.fits.items() if family in name}
+                show.chart(figures.log_survival(self.current.observed, fits, self.current.reading.unit), column)
 
     def corrected_statistic(self) -> None:
         sample = self.current.observed.sample

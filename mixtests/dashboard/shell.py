@@ -45,14 +45,15 @@ _STYLE = """<style>
 [data-testid="stCaptionContainer"] { opacity: 0.8; }
 [data-testid="stTable"] { font-variant-numeric: tabular-nums; }
 [data-testid="stTable"] p { overflow-wrap: normal; word-break: normal; }
-.st-key-tests [data-testid="stTable"] p, .st-key-cells [data-testid="stTable"] p { white-space: nowrap; }
+:is(.st-key-tests, .st-key-cells, .st-key-stops) [data-testid="stTable"] p { white-space: nowrap; }
 [data-testid="stButtonGroup"] button { padding-inline: 0.62rem; }
 [data-testid="stAlert"] h3 { padding: 0 0 0.4rem; font-size: 1.25rem; }
 [data-testid="stAlert"] :is(p, li) { color: light-dark(#1d2430, #e8ebf0); }
 .katex-display { overflow: auto hidden; padding: 0.3rem 0; }
 /* A live page is always rerunning, and fading it each time would make it flicker. */
 [data-stale="true"] { opacity: 1 !important; transition: none !important; }
-@media (max-width: 640px) { [data-testid="stMainBlockContainer"] { padding-top: 3.2rem; } }
+@media (max-width: 640px) { [data-testid="stMainBlockContainer"] { padding-top: 3.2rem; }
+  .st-key-tests tr > :nth-child(2) { display: none; } }
 </style>"""
 
 
@@ -93,5 +94,6 @@ def page(name: str, lead: str, title: str | None = None, computes: bool = True) 
     except Exception:
         logging.getLogger("mixtests").exception("The page %s failed", name)
         st.error(
-            "Something went wrong inside mixtests, not in your data. Try other settings; the server's log has the details."
+            "Something went wrong inside mixtests, not in your data. Try other settings; the server's "
+            "log has the details."
         )

@@ -177,7 +177,10 @@ class StartsPage:
             return found is not None
 
         error = (alpha * (1 - alpha) / study.null_replications) ** 0.5
-        finished = f"{study.null_replications:,} exponential samples, shared by all algorithms. A size near α has a standard error of {error:.1%}."
+        finished = (
+            f"{study.null_replications:,} exponential samples, shared by all algorithms. A size near α has a "
+            f"standard error of {error:.1%}."
+        )
         run = follow(study.power.stages, status, draw, finished)
         found = study.null_results(run)
         assert found is not None

@@ -134,7 +134,7 @@ def picture(scene: Scene) -> None:
         show.chart(figures.climbs(scene.paths))
     elif view == "basins":
         show.chart(figures.basins(basins_of(scene.batch, scene.unit, scene.window, log, EMSettings()), log))
-        st.caption("Each start, with equal weights, has the colour of the maximum that the EM reaches from it.")
+        st.caption("Each start, with equal weights, has the colour of the maximum on whose hill the EM stops.")
     elif view == "relief":
         show.chart(figures.relief(surface_of(scene.batch, scene.unit, scene.window, log), scene.paths, log))
     else:
@@ -153,11 +153,17 @@ def finding(paths: figures.Paths) -> str:
     low, high = min(heights, key=heights.__getitem__), max(heights, key=lambda name: round(heights[name], 2))
     if heights[high] - heights[low] < DISAGREEMENT:
         return f"On this sample every start reaches the same height, 2·log LR = {heights[high]:z.2f}."
-    return f"Same data, same formula: from **{low}** the EM stops at 2·log LR = {heights[low]:z.2f}, and from **{high}** at {heights[high]:z.2f}."
+    return (
+        f"Same data, same formula: from **{low}** the EM stops at 2·log LR = {heights[low]:z.2f}, and from "
+        f"**{high}** at {heights[high]:z.2f}."
+    )
 
 
 def stops(scene: Scene) -> None:
-    st.markdown(finding(scene.paths))
+    (left, right), (bottom, top) = scene.window
+    mean1, mean2 = max(scene.paths.values(), key=lambda path: path.run.statistic).run.path.iloc[-1][["mean1", "mean2"]]
+    hidden = not (left <= mean1 <= right and bottom <= mean2 <= top)
+    st.markdown(finding(scene.paths) + " The highest point is off this grid: press **Zoom to the top**." * hidden)
     rows = {
         name: [
             *(f"{run.path[column].iloc[-1]:.4g}" for column in ("mean1", "mean2", "weight1")),
@@ -168,7 +174,7 @@ def stops(scene: Scene) -> None:
         for name, (run, _) in scene.paths.items()
     }
     columns = ["θ₁", "θ₂", "Weight of θ₁", "2·log LR", "Iterations", "Why it stopped"]
-    st.table(pd.DataFrame(rows, columns).T.rename_axis("Start"), border="horizontal")
+    st.container(key="stops").table(pd.DataFrame(rows, columns).T.rename_axis("Start"), border="horizontal")
 
 
 def downloads(scene: Scene) -> None:

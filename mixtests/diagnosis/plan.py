@@ -1,12 +1,12 @@
 """Which simulations a diagnosis needs, and how to read them while they arrive."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from mixtests.arrays import Floats
 from mixtests.diagnosis.outcome import WAITING, Outcome, judge
-from mixtests.diagnosis.verdict import Verdict, reach_verdict, verdict_tests
+from mixtests.diagnosis.verdict import VERDICT_TEST, Verdict, reach_verdict, verdict_tests
 from mixtests.errors import whole_number
 from mixtests.fitting.batch import Batch
 from mixtests.fitting.observed import Observed
@@ -77,7 +77,9 @@ class Plan:
             return test.unavailable(self.setting) or "slow at this n: ask for it by name"
         return test.unavailable(self.setting)
 
-    def _request(self, tests: Iterable[Procedure]) -> Request:
+    def _request(self, tests: Sequence[Procedure]) -> Request:
+        if VERDICT_TEST in tests:  # With all else that the verdict needs, so that no sample is drawn twice.
+            tests = [*tests, *verdict_tests(self.setting)]
         return Request(self.scenario, measures_of(tests, self.setting), self.replications, self.seed)
 
     @cached_property

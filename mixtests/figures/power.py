@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from mixtests.arrays import Floats
 from mixtests.figures.style import (
-    BLUE,
     GREEN,
     GREY,
     HEIGHT,
@@ -86,6 +85,7 @@ def _map(shares: Sequence[float], ratios: Sequence[float], trace: Trace, more: S
         "y": [f"{ratio:g}" for ratio in ratios],
         "xgap": 2,
         "ygap": 2,
+        "textfont": {"color": "#10151c"},
     }
     axes = (axis(title, type="category", showgrid=False) for title in (SHARE_TITLE, RATIO_TITLE))
     return figure([cells | trace, *more], next(axes), next(axes), 430)
@@ -95,9 +95,9 @@ def power_map(shares: Sequence[float], ratios: Sequence[float], values: Floats, 
     """`values` is indexed [share, ratio]."""
     reach = max(float(np.nanmax(np.abs(values))), 0.1)
     colours = (
-        {"colorscale": [[0, ORANGE], [0.5, "#f2f2f2"], [1, BLUE]], "zmin": -reach, "zmax": reach}
+        {"colorscale": [[0, ORANGE], [0.5, "#f2f2f2"], [1, "#4f9be3"]], "zmin": -reach, "zmax": reach}
         if difference
-        else {"colorscale": [[0, "#f2f2f2"], [1, "#1765ad"]], "zmin": 0, "zmax": 1}
+        else {"colorscale": [[0, "#f2f2f2"], [1, "#4f9be3"]], "zmin": 0, "zmax": 1}
     )
     text = "%{z:+.0%}" if difference else "%{z:.0%}"
     trace = {
@@ -111,7 +111,7 @@ def power_map(shares: Sequence[float], ratios: Sequence[float], values: Floats, 
 
 def winner_map(shares: Sequence[float], ratios: Sequence[float], winners: np.ndarray, keys: Sequence[str]) -> go.Figure:
     """`winners` holds positions in `keys`, or −1 where no test leads clearly."""
-    colours = [faint(GREY, 0.12), *(look(key).colour for key in keys)]
+    colours = [faint(GREY, 0.12), *(faint(look(key).colour, 0.9) for key in keys)]
     scale = [[(i + side) / len(colours), colour] for i, colour in enumerate(colours) for side in (0, 1)]
     names = np.array([*keys, ""])[winners.T]
     trace = {"z": winners.T, "zmin": -1.5, "zmax": len(keys) - 0.5, "colorscale": scale, "showscale": False}
@@ -120,7 +120,7 @@ def winner_map(shares: Sequence[float], ratios: Sequence[float], winners: np.nda
         "texttemplate": "%{text}",
         "hovertemplate": "ε = %{x}, v = %{y}: %{text}<extra></extra>",
     }
-    return _map(shares, ratios, trace | text | {"textfont": {"color": "white"}})
+    return _map(shares, ratios, trace | text)
 
 
 def plane(ds: Floats, ad: Floats, critical: dict[str, float]) -> go.Figure:
@@ -140,7 +140,7 @@ def plane(ds: Floats, ad: Floats, critical: dict[str, float]) -> go.Figure:
     up = (min(float(ad.min()), critical["ad"]) / 1.2, 1.2 * max(float(ad.max()), 2 * critical["ad"]))
     shapes = [
         rule("x", critical["ds"], "ds rejects →", RED, "dash"),
-        rule("y", critical["ad"], "ad rejects ↑", look("ad").colour, "dash"),
+        rule("y", critical["ad"], "ad rejects ↑", look("ad").colour, "dash", "start"),
     ]
     return figure(
         traces,

@@ -14,7 +14,8 @@ def differences(cells: pd.DataFrame, agreement: float) -> go.Figure:
     place, far = np.arange(1, len(cells) + 1), (cells["z"].abs() > agreement).to_numpy()
     texts = np.array(
         [
-            f"{c.row}, {c.column}<br>published {c.published:.4g}, recomputed {c.recomputed:.4g}<br>{c.z:+.1f} standard errors"
+            f"{c.row}, {c.column}<br>published {c.published:.4g}, recomputed {c.recomputed:.4g}<br>"
+            f"{c.z:+.1f} standard errors"
             for c in cells.itertuples()
         ]
     )

@@ -30,7 +30,7 @@ from mixtests.fitting.npmle import MixingDistribution
 from mixtests.fitting.observed import Observed
 
 Fits = Mapping[str, MixtureFit]
-_FIT_LOOKS = ((BLUE, "dash"), (ORANGE, "solid"), (GREEN, "dot"), (PINK, "dashdot"))
+_FIT_LOOKS = ((BLUE, "dash"), (ORANGE, "solid"))
 HEIGHT = 320
 
 
@@ -40,7 +40,8 @@ def _duration_title(unit: str) -> str:
 
 def _fit_lines(fits: Fits, at: Floats, curve: str) -> list[Trace]:
     looks = zip(fits.items(), _FIT_LOOKS, strict=False)
-    return [line(at, getattr(fit, curve)(at), name, colour, dash) for (name, fit), (colour, dash) in looks]
+    lines = [line(at, getattr(fit, curve)(at), name, colour, dash) for (name, fit), (colour, dash) in looks]
+    return lines[::-1]  # The dashed line on top, so that both show where the fits coincide.
 
 
 def histogram(observed: Observed, fits: Fits, unit: str) -> go.Figure:

@@ -154,7 +154,7 @@ def rule(
 
 def axis(title: str, limits: tuple[float, float] | None = None, log: bool = False, **more: Any) -> dict[str, Any]:
     settings: dict[str, Any] = {
-        "title": {"text": title, "standoff": 8},
+        "title": {"text": title, "standoff": 14},
         "automargin": True,
         "zeroline": False,
     }

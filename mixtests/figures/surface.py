@@ -100,15 +100,16 @@ def _player(steps: np.ndarray) -> dict[str, Any]:
 def contours(surface: Surface, paths: Paths, log: bool, select: bool = False, play: bool = True) -> go.Figure:
     """With `select`, a click picks a point and a drag picks a box."""
     low, high = _levels(surface)
+    size = float(f"{(high - low) / 14:.1g}")
     hills = {
         "type": "contour",
         "x": surface.means1,
         "y": surface.means2,
         "z": np.maximum(surface.statistic, low - (high - low) / 10).astype("float32"),
-        "contours": {"start": low, "end": high - (high - low) / 40, "size": (high - low) / 14},
+        "contours": {"start": size * np.ceil(low / size), "end": high - size / 4, "size": size},
         "colorscale": _SCALE,
         "line": {"width": 0.3, "color": "rgba(0,0,0,0.3)"},
-        "colorbar": {"title": {"text": "2·log LR", "side": "right"}, "thickness": 12, "tickformat": ".2~r"},
+        "colorbar": {"title": {"text": "2·log LR", "side": "right"}, "thickness": 12},
         "hoverinfo": "skip",
     }
     # Streamlit reports clicks on markers only, so unseen ones cover the surface.

@@ -61,13 +61,13 @@ def run_from(batch: Batch, starts: Floats, settings: EMSettings, path: Floats = 
     so smooth that a third of the nodes give the same sums, so that stretch runs on a coarser rule.
     """
     states = _initial_states(starts)
-    stopping = STOPPING_RULES[settings.stop], float(settings.accuracy), settings.max_iterations
+    rule, accuracy, cap = STOPPING_RULES[settings.stop], float(settings.accuracy), settings.max_iterations
     for nodes, steepness in (
         (batch.nodes(), (0.8 * _GENTLE, np.inf)),
         (batch.nodes(merge_below=_MERGE_BELOW), (0.0, _GENTLE)),
         (batch.nodes(), _ANY_STEEPNESS),
     ):
-        kernel.advance(*nodes, states, steepness, *stopping, kernel.PENALISED_WEIGHT, 0.0, path)
+        kernel.advance(*nodes, states, steepness, rule, accuracy, cap, kernel.PENALISED_WEIGHT, 0.0, path)
     return states
 
 

@@ -55,6 +55,18 @@ def climb(batch: Batch, starts: Floats, free_shape: bool = False, penalty: float
     return polish(batch, ends, free_shape, penalty) if free_shape else ends
 
 
+def climb_each(batch: Batch, points: Floats) -> Floats:
+    """The top of the hill that each point is on, for a batch of one."""
+    tables, counts = batch.shared(_log_nodes, 2.0)
+    return _climb(
+        batch,
+        (tables.repeat(len(points), axis=0), counts.repeat(len(points))),
+        points[:, None],
+        points.shape[1] - 1,
+        0.0,
+    )
+
+
 def two_component_points(rate1: Floats, rate2: Floats, weight: Floats, shape: Floats | float = 1.0) -> Floats:
     return np.log(np.stack(np.broadcast_arrays(rate1, rate2, weight, 1 - weight, shape), axis=-1))
 

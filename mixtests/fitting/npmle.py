@@ -12,7 +12,6 @@ from mixtests.fitting.batch import Batch
 from mixtests.fitting.maxima import best_fit, climb, polish, with_component
 from mixtests.fitting.mixture_fit import MAX_COMPONENTS, MixtureFit
 from mixtests.fitting.observed import observe
-from mixtests.kernels.quadrature import compress
 
 TOLERANCE = 1e-3  # In log-likelihood: no mixture beats P by more than the maximum of D_P.
 _MAX_ROUNDS = 40

@@ -9,12 +9,13 @@ from mixtests.arrays import Floats, Integers
 from mixtests.errors import InputError, whole_number
 from mixtests.fitting.batch import Batch
 from mixtests.fitting.em import EMSettings, run_from
+from mixtests.fitting.maxima import climb_each, two_component_points
 from mixtests.fitting.observed import observe
 from mixtests.kernels import em
 from mixtests.kernels.surface import profile_gain
 
 Range = tuple[float, float]
-_SAME_HEIGHT = 0.05  # In 2·log LR. The EM stops anywhere on a flat top, so ends are matched by height too.
+_SAME_HEIGHT = 0.01  # In 2·log LR. A flat top has no one place, so tops are matched by height too.
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,9 @@ def basins_of(
     means1, means2 = (_axis(limits, log, points) for limits in view)
     pairs = np.sort(np.stack(np.meshgrid(means1, means2), axis=-1).reshape(-1, 2), axis=1) / unit
     ends = run_from(batch, np.column_stack([pairs, np.full(len(pairs), 0.5)])[None], settings)[0]
-    heights, means = 2 * ends[:, em.GAIN], unit / ends[:, [em.RATE1, em.RATE2]]
+    # The EM can stop part of the way along a ridge, which is no maximum of its own.
+    tops = climb_each(batch, two_component_points(ends[:, em.RATE1], ends[:, em.RATE2], ends[:, em.WEIGHT]))
+    heights, means = 2 * tops[:, -1], np.sort(unit * np.exp(np.minimum(-tops[:, :2], 50)), axis=1)
     reached, maxima = np.full(len(ends), -1), list[list[float]]()
     while (reached < 0).any():
         top = int(np.where(reached < 0, heights, -np.inf).argmax())

@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -56,12 +57,17 @@ class ObservedCensoring:
         times, ended = times[order], ended[order]
         return cls(hashlib.sha256(times.tobytes() + ended.tobytes()).hexdigest(), times, ended)
 
-    def draw(self, rng: np.random.Generator, rows: int, n: int) -> Floats:
+    @cached_property
+    def _law(self) -> tuple[Floats, Floats, Floats]:
+        """The censoring times, the share followed beyond each, and that share at each event."""
         followed = kaplan_meier(self.times, ~self.ended)
-        stops, first = np.unique(self.times[~self.ended][::-1], return_index=True)
-        levels = followed[~self.ended][::-1][first]
-        targets = followed[self.ended, None] * rng.random((int(self.ended.sum()), rows))
-        limits = np.tile(self.times, (rows, 1))
+        stops, last = np.unique(self.times[~self.ended][::-1], return_index=True)
         # What the estimate leaves beyond the last censoring time is never censored.
-        limits[:, self.ended] = np.append(stops, np.inf)[np.searchsorted(-levels, -targets)].T
+        return np.append(stops, np.inf), followed[~self.ended][::-1][last], followed[self.ended]
+
+    def draw(self, rng: np.random.Generator, rows: int, n: int) -> Floats:
+        stops, beyond, at_events = self._law
+        targets = at_events[:, None] * rng.random((at_events.size, rows))
+        limits = np.tile(self.times, (rows, 1))
+        limits[:, self.ended] = stops[np.searchsorted(-beyond, -targets)].T
         return limits

@@ -61,7 +61,8 @@ def lr_test(
         name=f"Likelihood ratio from {settings}",
         citation="Seidel, Mosler & Alker (2000a, 2000b)",
         good_at="Two components.",
-        formula=r"R_n=2\Big(\sum\log\big(\tfrac p{\theta_1}e^{-x_i/\theta_1}+\tfrac{1-p}{\theta_2}e^{-x_i/\theta_2}\big)+n\Big)",
+        formula=r"R_n=2\Big(\sum\log\big(\tfrac p{\theta_1}e^{-x_i/\theta_1}+"
+        r"\tfrac{1-p}{\theta_2}e^{-x_i/\theta_2}\big)+n\Big)",
         notes=f"Taken where the EM from {settings.start} stops, so it can be slightly negative.",
         measure=LikelihoodRatio(settings),
         effort=Cost.MANY_FITS if isinstance(settings.start, Multistart) else Cost.FIT,

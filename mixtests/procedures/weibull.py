@@ -76,7 +76,8 @@ DIRECT_MLRT = SingleTest(
     name="Direct Weibull MLRT",
     citation="Mosler & Haferkamp, (2), (3)",
     good_at="Two Weibull groups of a common shape.",
-    formula=r"2\max\Big(0,\;l(\beta_1,\beta_2,p,\gamma)+\log 10\cdot\log\big(4p(1-p)\big)-l(\hat\beta_0,\hat\gamma_0)\Big)",
+    formula=r"2\max\Big(0,\;l(\beta_1,\beta_2,p,\gamma)+\log "
+    r"10\cdot\log\big(4p(1-p)\big)-l(\hat\beta_0,\hat\gamma_0)\Big)",
     notes="The best of four starts, each set relative to the one-population fit.",
     measure=direct_mlrt,
     effort=Cost.FIT,

@@ -22,10 +22,10 @@ def takes_censoring(test: Procedure) -> bool:
 
 def overview() -> str:
     rows = [
-        f"| `{key}` | {test.name} | {test.good_at} | {'yes' if takes_censoring(test) else 'no'} |"
+        f"| `{key}` {test.name} | {test.good_at}{'' if takes_censoring(test) else ' *Not available with censoring.*'} |"
         for key, test in TESTS.items()
     ]
-    return "\n".join(["| Key | Test | Good at | Takes censoring |", "|---|---|---|---|", *rows])
+    return "\n".join(["| Test | Good at |", "|---|---|", *rows])
 
 
 def entry(test: Procedure) -> str:

@@ -4,6 +4,7 @@ import pandas as pd
 
 from mixtests.data.files.reading import Reading
 from mixtests.diagnosis.outcome import Outcome, format_p
+from mixtests.diagnosis.verdict import HEADLINES
 from mixtests.fitting.mixture_fit import MixtureFit
 
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
@@ -46,7 +47,7 @@ def readable_outcomes(outcomes: dict[str, Outcome]) -> pd.DataFrame:
 
 
 def readable_groups(table: pd.DataFrame) -> pd.DataFrame:
-    shown = table.assign(mean=table["mean"].map("{:.4g}".format))
+    shown = table.assign(mean=table["mean"].map("{:.4g}".format), verdict=table["verdict"].replace(HEADLINES))
     for column in ("p_value", "p_holm"):
         shown[column] = table[column].map(lambda p: "" if pd.isna(p) else format_p(p))
     return shown.set_axis(["n", "Censored", "Mean", "Verdict", "p-value", "After Holm"], axis=1).rename_axis("Group")

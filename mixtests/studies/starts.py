@@ -94,7 +94,8 @@ class NullComparison:
         if critical[high] - critical[low] < DISAGREEMENT:
             return f"At α = {alpha:g} these algorithms have nearly the same critical value, {critical[low]:.2f}."
         return (
-            f"At α = {alpha:g} the critical value is {critical[low]:.2f} for {low} and {critical[high]:.2f} for {high}: "
+            f"At α = {alpha:g} the critical value is {critical[low]:.2f} for {low} and "
+            f"{critical[high]:.2f} for {high}: "
             "one formula, but different tests."
         )
 

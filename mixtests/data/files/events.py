@@ -100,7 +100,8 @@ def settle_coding(table: Table, name: str, chosen: tuple[str, ...] | None) -> tu
         guess = guess_coding(table, name)
         if guess is None:
             raise InputError(
-                f"The column {name!r} holds {', '.join(map(repr, found)) or 'nothing'}. Choose the event value: the one "
+                f"The column {name!r} holds {', '.join(map(repr, found)) or 'nothing'}. Choose the "
+                "event value: the one "
                 "that means the end was observed."
             )
         ended, certain = guess
@@ -113,5 +114,8 @@ def settle_coding(table: Table, name: str, chosen: tuple[str, ...] | None) -> tu
             )
         ended, certain = tuple(level for level in found if spellings[level] & wanted), True
     censored = [level for level in found if level not in ended]
-    coding = f"In {name!r}, {' or '.join(ended) or 'nothing'} means an observed end and {' or '.join(censored) or 'nothing'} means censored."
+    coding = (
+        f"In {name!r}, {' or '.join(ended) or 'nothing'} means an observed end and "
+        f"{' or '.join(censored) or 'nothing'} means censored."
+    )
     return ended, coding, not certain

@@ -58,7 +58,8 @@ def _kind(data: bytes) -> str:
 def check_bytes(size: int) -> None:
     if size > MAX_BYTES:
         raise InputError(
-            f"The file has {size / 2**20:,.0f} MB, and the limit is {MAX_BYTES // 2**20} MB. Save only the columns you need."
+            f"The file has {size / 2**20:,.0f} MB, and the limit is {MAX_BYTES // 2**20} MB. Save only the "
+            "columns you need."
         )
 
 

@@ -99,11 +99,13 @@ def _resolved(table: Table, choices: Choices, warnings: list[str]) -> Choices:
         if proposal.rivals:
             others = ", ".join(map(repr, proposal.rivals[:5]))
             warnings.append(
-                f"The durations are taken from {proposal.column!r}. If they are in another column ({others}), choose it."
+                f"The durations are taken from {proposal.column!r}. If they are in another column "
+                f"({others}), choose it."
             )
         elif proposal.column == EVERY_CELL and len(table.frame) > 1:
             warnings.append(
-                "There is no header and the columns look alike, so every cell is read as a duration. If they are separate columns, choose one."
+                "There is no header and the columns look alike, so every cell is read as a duration. If they are "
+                "separate columns, choose one."
             )
     named = {role: getattr(choices, role) for role in ("column", "start", "event", "group")}
     if choices.column == EVERY_CELL and EVERY_CELL not in table.columns:
@@ -144,7 +146,8 @@ def _gaps(times: Floats, groups: np.ndarray | None, account: _Account, column: s
     )
     first = account.kept & np.isnan(gaps)
     notes.append(
-        f"The earliest event{' of each group' * (groups is not None)} only starts the first gap: {listed_rows(account.rows[first].tolist())}."
+        f"The earliest event{' of each group' * (groups is not None)} only starts the first gap: "
+        f"{listed_rows(account.rows[first].tolist())}."
     )
     account.kept &= ~first
     return gaps
@@ -178,7 +181,8 @@ def _durations(
     if choices.start:
         if end.kind != read[1].kind:
             raise InputError(
-                f"The column {names[0]!r} holds {end.kind} but {names[1]!r} holds {read[1].kind}, so they cannot be subtracted."
+                f"The column {names[0]!r} holds {end.kind} but {names[1]!r} holds {read[1].kind}, so they "
+                "cannot be subtracted."
             )
         durations = durations - read[1].numbers
     elif choices.gaps:

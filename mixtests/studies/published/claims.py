@@ -95,9 +95,9 @@ def _ad_ds_keeps_78(budget: Budget) -> Finding:
 
 
 def _ad_ds_wins_far_out(budget: Budget) -> Finding:
-    curves = _curves(budget, ["ad-ds", "lr"], (30, 50), _two(0.9), 100)
-    evidence = f"With n = 100: {curves.at(30, 'ad-ds', 'lr')}; {curves.at(50, 'ad-ds', 'lr')}."
-    return Finding(curves.lead("ad-ds", "lr").min() > _CLEAR, evidence)
+    found = {n: _curves(budget, ["ad-ds", "lr"], (30, 50), _two(0.9), n) for n in (100, 200)}
+    parts = [f"With n = {n}: {each.at(30, 'ad-ds', 'lr')}; {each.at(50, 'ad-ds', 'lr')}." for n, each in found.items()]
+    return Finding(all(each.lead("ad-ds", "lr").min() > _CLEAR for each in found.values()), " ".join(parts))
 
 
 def _moment_power_falls(budget: Budget) -> Finding:
@@ -191,30 +191,26 @@ def _depends_on_shape(key: str) -> Callable[[Budget], Finding]:
     return check
 
 
-_STRONGER_LR = (
-    "The text does not give n. The paper's lr may also have stopped earlier than this one, which would "
-    "cost it power under lower contamination."
-)
+_DEPENDS_ON_N = "The answer depends on n, which the paper's text does not give."
 CLAIMS = {
     "ad-ds-keeps-78": Claim(
         MOSLER_SEIDEL,
         "Under lower contamination AD-DS keeps at least 78% of the LR test's power.",
         _ad_ds_keeps_78,
-        _STRONGER_LR,
+        _DEPENDS_ON_N,
     ),
     "ad-ds-wins-far-out": Claim(
         MOSLER_SEIDEL,
         "Under lower contamination AD-DS beats the LR test once v is 30 or more.",
         _ad_ds_wins_far_out,
-        _STRONGER_LR,
+        _DEPENDS_ON_N,
     ),
     "moment-power-falls": Claim(MOSLER_SEIDEL, "The moment test's power can fall as v grows.", _moment_power_falls),
     "ks-beats-lr": Claim(
         MOSLER_SEIDEL,
         "KS beats the LR test on three components.",
         _ks_beats_lr,
-        "The two are level here. The text gives neither n nor the range of v, and the paper's lr may have been "
-        "weaker than this one, as its results under lower contamination also suggest.",
+        "The two are level here. The paper's text gives neither n nor the range of v, so its setting may differ.",
     ),
     "ds-best-upper": Claim(MOSLER_SEIDEL, "The dispersion score is best under upper contamination.", _ds_best_upper),
     "ad-best-lower": Claim(MOSLER_SEIDEL, "AD is best under lower contamination when v is above 7.", _ad_best_lower),

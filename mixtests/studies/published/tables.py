@@ -237,6 +237,6 @@ TABLES = {
         "Table 4: power of nine tests, n = 1000, α = 0.01",
         partial(_nine_tests, printed.STEHLIK_WAGNER_4, 1_000),
         "Nearly all gaps are in the tests that need a fit. In the paper, mlrt and the three D-tests have almost "
-        "the same power, as they would if the EM had stopped after a few steps. It does not describe its EM.",
+        "the same power, as they do when the EM is stopped after some ten steps. It does not describe its EM.",
     ),
 }

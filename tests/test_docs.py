@@ -1,0 +1,47 @@
+"""The manual's examples run, its links lead somewhere, and its generated page is current."""
+
+import re
+import shlex
+
+import pandas as pd
+import pytest
+
+import mixtests
+from mixtests.cli import main
+from mixtests.report import reference
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+def test_python_examples(page):
+    scope = {}
+    for block in blocks(page, "python"):
+        exec(block, scope)
+    assert scope["mixtests"] is mixtests
+
+
+def test_command_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    hours = mixtests.Mixture.two(0.3, 5).sample(60, 0)
+    pd.DataFrame({"hours": hours, "status": [1, 1, 0] * 20, "site": ["a", "b"] * 30}).to_csv("data.csv", index=False)
+    commands = "".join(blocks(ROOT / "docs" / "library.md", "sh")).splitlines()
+    assert commands and [main(shlex.split(command)[1:]) for command in commands] == [0] * len(commands)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for path, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text()):
+        target = page.parent / path
+        assert target.exists()
+        if anchor:
+            assert anchor in [title.lower().replace(" ", "-") for title in re.findall("^#+ (.*)", target.read_text(), re.M)]
+
+
+def test_the_reference_matches_the_registry():
+    assert (ROOT / "docs" / "tests.md").read_text() == reference.document() + "\n"

@@ -113,6 +113,10 @@ def test_exact_data_are_not_taken_for_rounded():
     assert observe(np.round(EXPONENTIAL, 9)).rounding is None
 
 
+def test_a_narrow_sample_far_from_zero_is_not_one_grid_point():
+    assert observe(np.round(10_000 + 5 * EXPONENTIAL)).rounding.step == 1
+
+
 @pytest.mark.parametrize("resolution", ["auto", 0, 0.1])
 def test_zeros_are_kept(resolution):
     durations = np.round(EXPONENTIAL[:100], 1)

@@ -40,7 +40,9 @@ def test_links(page):
         target = page.parent / path
         assert target.exists()
         if anchor:
-            assert anchor in [title.lower().replace(" ", "-") for title in re.findall("^#+ (.*)", target.read_text(), re.M)]
+            assert anchor in [
+                title.lower().replace(" ", "-") for title in re.findall("^#+ (.*)", target.read_text(), re.M)
+            ]
 
 
 def test_the_reference_matches_the_registry():

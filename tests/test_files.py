@@ -170,6 +170,7 @@ def test_invalid_rows_stop_the_reading_or_are_listed(cell, cause, position, colu
     [
         ("", "empty"),
         ("\n \n", "empty"),
+        ("#\n" + "hours\n" * 9, "no data"),
         ("hours\n", "no data below row 1"),
         ("hours\n1\n2\nNA\n3\n", "Too few durations: 3.*row 4"),
         ("name\nab\ncd\nef\ngh\nij\n", "Row 2 is text"),

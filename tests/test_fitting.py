@@ -103,6 +103,7 @@ def test_flags():
 HARD = {
     "heavily tied and censored": ([2] + [8] * 9 + [9] * 5 + [20] * 85, [True] * 25 + [False] * 75),
     "eight orders of magnitude": (np.geomspace(1e-4, 1e4, 60), None),
+    "events only at zero": ([0, 0, 0, 3, 4, 5, 9], [1, 1, 1, 0, 0, 0, 0]),
     "two events": (np.arange(1.0, 101), np.isin(np.arange(100), [10, 60])),
     "one event, the longest": (np.arange(1.0, 101), np.arange(100) == 99),
 }

@@ -109,6 +109,19 @@ def _as_json(
     return json.dumps(found, allow_nan=False, indent=2)
 
 
+def _narrow_table(result: Diagnosis) -> pd.DataFrame:
+    """A combined test's parts get rows of their own, so that the table fits a terminal."""
+    table, rows = readable_outcomes(result.outcomes).drop(columns="Name"), []
+    for key, outcome in result.outcomes.items():
+        cells = table.loc[key].tolist()
+        rows.append([key, *cells[:3], "", ""] if outcome.parts else [key, *cells])
+        rows += [
+            [f"  {part.key}", "", "", "fired" * part.fired, f"{part.statistic:.4g}", f"{part.critical_value:.4g}"]
+            for part in outcome.parts
+        ]
+    return pd.DataFrame(rows, columns=["Test", *table.columns]).set_index("Test")
+
+
 def _as_text(
     reading: Reading, result: Diagnosis, grouped: GroupDiagnosis | None, corrected: pd.DataFrame | None
 ) -> str:
@@ -119,7 +132,7 @@ def _as_text(
         paragraph(f"{reading.description}: {reading.summary}.", *reading.notes),
         paragraph(str(result.explanation)),
         *(paragraph("Warning:", warning) for warning in (*reading.warnings, *result.warnings)),
-        readable_outcomes(result.outcomes).drop(columns="Name").to_string(index_names=False),
+        _narrow_table(result).to_string(index_names=False),
     ]
     if grouped:
         parts += [paragraph(grouped.summary), readable_groups(grouped.table).to_string(index_names=False)]

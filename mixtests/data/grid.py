@@ -26,7 +26,7 @@ def _candidates(distinct: Floats) -> list[float]:
     """Rounding that matters leaves neighbours one step apart, so the step divides a small gap."""
     gaps = np.sort(np.diff(np.unique(np.append(distinct, 0.0))))
     gaps = gaps[gaps > 1e-12 * distinct[-1]]
-    bases = {gaps[0], *np.quantile(gaps, [0.1, 0.25, 0.5], method="lower")}
+    bases = {gaps[0], *np.quantile(gaps, [0.1, 0.25, 0.5, 0.75], method="lower")}
     bases.update(gaps[1:][gaps[1:] > 20 * gaps[:-1]][:3])  # Tiny gaps may be noise around one grid point.
     return sorted({base / parts for base in bases for parts in range(1, _MOST_DIVISIONS + 1)}, reverse=True)
 
@@ -58,7 +58,10 @@ def _fits(step: float, distinct: Floats, counts: Floats, offset: float) -> bool:
         return False
     # One grid point is spent on choosing the step. Each further one is evidence.
     witnesses = np.unique(np.rint(position[on_grid & (distinct > 0)])).size - 1
-    tied = counts.sum() >= 2 * distinct.size
+    # Many ties are evidence too, unless this grid would merge values that differ.
+    same_point = np.diff(np.rint(position[on_grid])) == 0
+    merges = (np.diff(distinct[on_grid])[same_point] > 1e-6 * step).any()
+    tied = counts.sum() >= 2 * distinct.size and not merges
     return tied or witnesses * math.log(max(2 * miss[on_grid].max(), 1e-12)) < math.log(_CHANCE)
 
 

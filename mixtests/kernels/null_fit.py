@@ -10,6 +10,7 @@ from mixtests.kernels.simd import exp, log
 
 SMALLEST = 1e-90  # Hazards are kept above this, so that their logarithms and ratios are finite.
 MIN_SHAPE, MAX_SHAPE = 1e-3, 1e6
+_FLATTEST = 0.05  # With every event in the first cell, the grouped likelihood grows as the shape falls to 0.
 
 
 @helper
@@ -121,9 +122,10 @@ def _grouped_terms(cells: Floats, count: int, level: float, shape: float, terms:
 
 
 @helper
-def _fit_cells(cells: Floats, count: int, level: float, free_shape: bool, terms: Floats) -> tuple[float, ...]:
+def _fit_cells(
+    cells: Floats, count: int, level: float, shape: float, free_shape: bool, terms: Floats
+) -> tuple[float, ...]:
     """Newton's method with step halving. The grouped likelihood is concave in (level, shape)."""
-    shape = 1.0
     value = _grouped_terms(cells, count, level, shape, terms)
     for _ in range(60):
         level_step, shape_step = -terms[0] / min(terms[2], -1e-12), 0.0
@@ -168,7 +170,11 @@ def fit_rounded(lows: Floats, highs: Floats, events: Floats, free_shape: bool) -
             for i in range(count):
                 edge = cells[side, i] / unit
                 cells[side, i] = log(edge) if edge > 1e-300 else -1e4
-        level, shape, fits[row, 2] = _fit_cells(cells, count, math.log(event_count / n), free_shape, terms)
+        level, shape = math.log(event_count / n), 1.0
+        for free in (free_shape, False):
+            level, shape, fits[row, 2] = _fit_cells(cells, count, level, max(shape, _FLATTEST), free, terms)
+            if shape >= _FLATTEST:
+                break
 
         position = 0
         for i in range(count):

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from mixtests.arrays import Flags, Floats
+from mixtests.arrays import Floats
 from mixtests.errors import InputError, probability
 from mixtests.procedures.procedure import CombinedTest, Measure, Procedure, Setting
 
@@ -103,9 +103,6 @@ class NullLaw:
 
     def p_values(self, values: Values) -> Floats:
         return (1 + self.exceedances(values)) / (1 + self.replications)
-
-    def rejects(self, values: Values, alpha: float) -> Flags:
-        return self.exceedances(values) < allowed_count(alpha, self.replications)
 
     def threshold(self, alpha: float) -> float:
         """The critical value on the scale of `scores`."""

@@ -42,6 +42,7 @@ class Run:
 
     def __init__(self, stages: Stages, changed: threading.Condition) -> None:
         self._changed = changed
+        self._owner = threading.current_thread()
         self._finished: dict[Request, dict[int, list[Floats]]] = {}
         self._queue: deque[_Task] = deque()
         self._error: BaseException | None = None
@@ -188,9 +189,10 @@ class Engine:
 
     def _claim(self, most_served: float) -> tuple[_Task, dict[Measure, Floats], tuple[Measure, ...]] | None:
         """The next chunk of the run that has had the least time, so a long job cannot starve a short one."""
+        for run in self._runs:
+            if not run._owner.is_alive():  # As when the program ends: nobody is left to read the result.
+                run.cancel()
         while runs := [run for run in self._runs if run._queue and run._seconds_served < most_served]:
-            if not threading.main_thread().is_alive():
-                break
             task = min(runs, key=lambda run: run._seconds_served)._queue.popleft()
             known = self._cached(task)
             if self._deliver(task, known):

@@ -69,7 +69,10 @@ class Scenario:
         return self._in_time(values)
 
     def _in_time(self, values: Floats) -> Floats:
-        return self.baseline.durations(self.scale * (values if self.shape == 1 else values ** (1 / self.shape)))
+        if self.shape != 1:
+            with np.errstate(over="ignore"):  # A shape fitted to hardly any events can be near zero.
+                values = np.minimum(values ** (1 / self.shape), 1e100)
+        return self.baseline.durations(self.scale * values)
 
     def _censored(self, rng: np.random.Generator, rows: int) -> tuple[Floats, Flags]:
         """Durations as they would be written down, and where the end was seen."""

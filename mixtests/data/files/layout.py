@@ -125,6 +125,8 @@ def arrange(grid: pd.DataFrame, header_row: int | None) -> Table:
         repeats = (body == rows[header[0]]).all(axis=1)
         skipped |= dict.fromkeys(body.index[repeats].tolist(), "the header again")
     body = body[~body.index.isin(list(skipped))]
+    if body.empty:
+        raise InputError("There is no data: every row below the header repeats it, or is a note.")
     in_use = (body != "").sum().to_numpy()
 
     overfull: list[int] = []

@@ -44,6 +44,10 @@ def test_catastrophe_gaps_reject_only_as_in_stehlik_and_wagner(tidy):
     assert frame.index[frame["reject"]].tolist() == ["ad", "ad-ds"]
 
 
+def test_days_printed_as_years_are_still_days(tidy):
+    assert observe(tidy("pcs_interarrival")[0]).rounding.step == pytest.approx(1 / 365, rel=1e-4)
+
+
 def test_weibull_fits_on_real_data(tidy):
     for name, shape, scale, digits in (("lung", 1.3168, 417.759, 5e-5), ("ball_bearings", 2.102, 81.87, 2e-4)):
         durations, events = tidy(name)

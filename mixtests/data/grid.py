@@ -31,6 +31,14 @@ def _candidates(distinct: Floats) -> list[float]:
     return sorted({base / parts for base in bases for parts in range(1, _MOST_DIVISIONS + 1)}, reverse=True)
 
 
+def _plausible(candidates: Floats, gaps: Floats) -> Floats:
+    """A cheap first sieve: on a grid, neighbours are whole steps apart."""
+    if gaps.size <= 20:
+        return candidates
+    steps = gaps / candidates[:, None]
+    return candidates[np.median(np.abs(steps - np.rint(steps)), axis=1) <= 0.15]
+
+
 def _sharpened(step: float, values: Floats, offset: float) -> float:
     """Re-estimate the step on ever larger values, so that its error never grows to half a cell."""
     reach = 4.0
@@ -78,12 +86,8 @@ def find_grid(durations: Floats) -> Grid | None:
     if positive.size == 0:
         return None
     probe = positive[:: 1 + positive.size // _PROBE]
-    for candidate in _candidates(distinct):
+    for candidate in _plausible(np.array(_candidates(distinct)), np.diff(positive[:200])).tolist():
         for offset in (0.0, 0.5):
-            # Refuse cheaply: on a grid, neighbours are whole steps apart.
-            gaps = np.diff(positive[:200]) / candidate
-            if gaps.size > 20 and np.median(np.abs(gaps - np.rint(gaps))) > 0.15 and np.median(gaps) < 50:
-                break
             step = _sharpened(candidate, probe, offset)
             if _fits(step, distinct, counts.astype(float), offset):
                 return Grid(_tidy(step), offset > 0)

@@ -73,7 +73,7 @@ def component_table(frame: pd.DataFrame) -> pd.DataFrame:
         shown["Scale"], shown["Shape"] = frame["scale"].map(_number), frame["shape"].map(_number)
     if any(frame["flag"]):
         shown["Caution"] = [f":orange[{flag}]" if flag else "" for flag in frame["flag"]]
-    return shown
+    return shown.rename(index=str)  # As text, so that the heading stands over its column.
 
 
 def pictures(current: Current, fit: MixtureFit) -> None:
@@ -97,7 +97,7 @@ def comparison(table: pd.DataFrame) -> None:
             f"**{value:.1f}**" if value == table[name].min() else f"{value:.1f}" for value in table[name]
         ]
     st.table(
-        shown.assign(Flagged=table["flagged"].map(lambda count: str(count or ""))),
+        shown.assign(Flagged=table["flagged"].map(lambda count: str(count or ""))).rename(index=str),
         border="horizontal",
         hide_index=False,
     )

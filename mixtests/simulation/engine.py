@@ -258,5 +258,5 @@ def use_engine(engine: Engine) -> Iterator[Engine]:
         _current.reset(token)
 
 
-def simulate(request: Request) -> dict[Measure, Floats]:
-    return current_engine().finish([[request]]).values(request)
+def simulate(request: Request, progress: Progress | None = None) -> dict[Measure, Floats]:
+    return current_engine().finish([[request]], progress).values(request)

@@ -106,11 +106,7 @@ def null_scenario(observed: Observed) -> Scenario:
     shape, scale = float(batch.shape[0]), float(batch.scale[0])
     if rounding is None and not sample.censored:
         # The unit and a known baseline drop out, so such samples share their simulations.
-        return Scenario(
-            sample.n,
-            baseline=observed.baseline if observed.baseline.estimates_shape else EXPONENTIAL,
-            shape=shape,
-        )
+        return plain_scenario(sample.n, baseline=observed.baseline, shape=shape)
     censoring = None
     if sample.censored:
         followed, ended = observed.tested

@@ -25,7 +25,7 @@ from mixtests.procedures.likelihood_ratio import doubled_and_clamped
 from mixtests.procedures.procedure import SingleTest
 from mixtests.simulation.calibration import NullLaw, require_enough
 from mixtests.simulation.chunks import MAX_REPLICATIONS, Request
-from mixtests.simulation.engine import Progress, current_engine
+from mixtests.simulation.engine import Progress, simulate
 from mixtests.simulation.scenario import fitted_scenario, null_scenario
 
 REPLICATIONS = 499
@@ -68,7 +68,7 @@ def bootstrap_intervals(
     k, measure = fit.components, Refit(fit.components, fit.observed.baseline.estimates_shape)
     replications = whole_number("replications", replications, 39, MAX_REPLICATIONS)
     request = Request(fitted_scenario(fit), (measure,), replications, whole_number("seed", seed, 0))
-    draws = current_engine().finish([[request]], progress).values(request)[measure]
+    draws = simulate(request, progress)[measure]
     means = [component_means(fit.observed, row[:k], row[-1]) for row in draws]
     frame = fit.to_frame()
     for name, values in (("weight", draws[:, k : 2 * k]), ("mean", means)):
@@ -109,7 +109,7 @@ def sequential_steps(
             test = KS
         scenario = null_scenario(observed) if k == 1 else fitted_scenario(fit_mixture(observed, k))
         request = Request(scenario, (test.measure,), replications, whole_number("seed", seed, 0))
-        values = current_engine().finish([[request]], progress).values(request)
+        values = simulate(request, progress)
         outcome = judge(NullLaw(test, scenario.setting, values, {test.measure: test.measure(observed.batch)}), alpha)
         rows.append((k, test.key, outcome.statistic, outcome.p_value, outcome.p_low, outcome.p_high, outcome.reject))
         columns = ["components", "test", "statistic", "p_value", "p_low", "p_high", "reject"]

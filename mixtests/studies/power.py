@@ -122,13 +122,7 @@ class PowerStudy:
         width = max(1, _VALUES_AT_ONCE // (self.replications * len(self.tests)))
         count, slices = len(self.scenarios), []
         for first in range(0, count, width):
-            part = PowerStudy(
-                self.tests,
-                self.scenarios[first : first + width],
-                self.replications,
-                self.null_replications,
-                self.seed,
-            )
+            part = replace(self, scenarios=self.scenarios[first : first + width])
 
             def report(done: int, total: int, first: int = first, size: int = len(part.scenarios)) -> None:
                 if progress:

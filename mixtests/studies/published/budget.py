@@ -11,7 +11,7 @@ from mixtests.models.populations import Population
 from mixtests.procedures.registry import TestLike, as_test, as_tests
 from mixtests.simulation.calibration import NullLaw
 from mixtests.simulation.chunks import Request
-from mixtests.simulation.engine import Progress, current_engine
+from mixtests.simulation.engine import Progress, simulate
 from mixtests.simulation.scenario import plain_scenario
 from mixtests.studies.power import PowerStudy
 
@@ -36,7 +36,7 @@ class Budget:
     def null_law(self, test: TestLike, n: int, replications: int, **baseline: Any) -> NullLaw:
         chosen, scenario = as_test(test), plain_scenario(n, **baseline)
         request = Request(scenario, chosen.measures(scenario.setting), self.of(replications), self.seed)
-        return NullLaw(chosen, scenario.setting, current_engine().finish([[request]], self.progress).values(request))
+        return NullLaw(chosen, scenario.setting, simulate(request, self.progress))
 
     def powers(
         self,

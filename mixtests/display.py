@@ -1,13 +1,17 @@
 """How a result prints: the same paragraphs and tables, as text in a terminal and as HTML in a notebook."""
 
 import html
+import sys
 import textwrap
+import unicodedata
 from typing import TypeAlias
 
 import pandas as pd
 
 Block: TypeAlias = str | pd.DataFrame
 _WIDTH, _MOST_ROWS = 100, 60
+_SIGNS = {"−": "-", "–": "-", "—": "-", "≤": "<=", "≥": ">=", "≈": "~", "≠": "!=", "±": "+/-", "×": "x", "∞": "inf"}
+_SIGNS |= {"→": "->", "‘": "'", "’": "'", "“": '"', "”": '"', "⁻": "^-", "§": "section ", "\u0304": "bar"}
 
 
 def _number(value: float) -> str:
@@ -17,6 +21,23 @@ def _number(value: float) -> str:
 def _inert(text: str) -> str:
     """A label from a file must not steer the terminal."""
     return "".join(each if each.isprintable() or each == "\n" else "?" for each in text)
+
+
+def _spelled(character: str, encoding: str) -> str:
+    """The character, or else the nearest that the encoding has: >= for ≥, alpha for α, and an escape at the worst."""
+    name = unicodedata.name(character, "")
+    greek = name.split()[-1].lower().replace("lamda", "lambda") if name.startswith("GREEK") else ""
+    plain = "".join(each for each in unicodedata.normalize("NFKD", character) if not unicodedata.combining(each))
+    for form in (character, _SIGNS.get(character, ""), greek, plain):
+        if form and form.encode(encoding, "ignore").decode(encoding) == form:
+            return form
+    return character.encode("ascii", "backslashreplace").decode()
+
+
+def printable(text: str) -> str:
+    """Text that `print` can write, also where the output is not Unicode, as in a redirected Windows console."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.translate({ord(each): _spelled(each, encoding) for each in set(text) if not each.isascii()})
 
 
 def _as_text(block: Block) -> str:
@@ -44,7 +65,7 @@ class Displayed:
         return [each if isinstance(each, str) else each.loc[:, (each.astype(object) != "").any()] for each in blocks]
 
     def __repr__(self) -> str:
-        return _inert("\n\n".join(map(_as_text, self._blocks())))
+        return printable(_inert("\n\n".join(map(_as_text, self._blocks()))))
 
     def _repr_html_(self) -> str:
         # The classes keep a notebook from reading dollar signs in a label as a formula.

@@ -5,7 +5,7 @@ import sys
 from tests.conftest import ROOT
 
 LAYERS = [
-    {"errors", "arrays", "memo", "version", "display"},
+    {"errors", "arrays", "memo", "version", "display", "processes"},
     {"kernels", "models"},
     {"fitting", "data"},
     {"procedures"},

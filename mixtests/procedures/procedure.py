@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from mixtests.arrays import Floats
+from mixtests.display import printable
 from mixtests.fitting.batch import Batch
 
 # A module-level function or a frozen dataclass: it is the cache key, so equal measures must compare equal.
@@ -65,7 +66,7 @@ class Procedure:
         return values
 
     def __repr__(self) -> str:
-        return f"<test {self.key}: {self.name}>"
+        return printable(f"<test {self.key}: {self.name}>")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -17,7 +17,7 @@ from mixtests.errors import InputError, plain_text, result_of, switch
 from mixtests.figures.sample import null_distribution
 from mixtests.fitting.mixture_fit import fit_mixture, most_components
 from mixtests.report import code
-from mixtests.report.methods import REFERENCES, methods_paragraph
+from mixtests.report.methods import methods_paragraph, references_of
 from mixtests.report.pictures import (
     Picture,
     conclusion_picture,
@@ -103,6 +103,7 @@ def html_report(
     rates = [units_picture(units)] if units else []
     for picture in (*lead, *pictures, *regression, *rates):
         picture.figure.layout.template = templates["plotly_white"]
+    methods = methods_paragraph(diagnosis, why)
     template = (files("mixtests.report") / "report.html.jinja").read_text(encoding="utf-8")
     return (
         jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
@@ -122,8 +123,8 @@ def html_report(
             left=left,
             left_table=readable_heterogeneity(left).reset_index() if left else None,
             units=units,
-            methods=methods_paragraph(diagnosis, why),
-            references=REFERENCES,
+            methods=methods,
+            references=references_of(methods),
             pictures={"lead": lead, "regression": regression, "units": rates, "more": pictures},
             plotly=get_plotlyjs(),
             code=code.diagnosis(

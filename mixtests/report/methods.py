@@ -9,12 +9,28 @@ from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.diagnosis.words import listed
 from mixtests.version import __version__
 
-REFERENCES = (
-    "Mosler, K. & Seidel, W. (2001). Testing for homogeneity in an exponential mixture model. Australian & New Zealand "
-    "Journal of Statistics.",
-    "Seidel, W., Mosler, K. & Alker, M. (2000). A cautionary note on likelihood ratio tests in mixture models. Annals "
-    "of the Institute of Statistical Mathematics.",
-)
+# By the words that cite each.
+_WORKS = {
+    "Chen, Chen & Kalbfleisch": "Chen, H., Chen, J. & Kalbfleisch, J. D. (2001). A modified likelihood ratio test for "
+    "homogeneity in finite mixture models. Journal of the Royal Statistical Society B.",
+    "Li, Chen & Marriott": "Li, P., Chen, J. & Marriott, P. (2009). Non-finite Fisher information and homogeneity: an "
+    "EM approach. Biometrika.",
+    "Mosler & Haferkamp": "Mosler, K. & Haferkamp, L. A comparison of recent procedures in Weibull mixture testing. "
+    "Universität zu Köln.",
+    "Mosler & Seidel": "Mosler, K. & Seidel, W. (2001). Testing for homogeneity in an exponential mixture model. "
+    "Australian & New Zealand Journal of Statistics.",
+    "Seidel, Mosler & Alker (2000a": "Seidel, W., Mosler, K. & Alker, M. (2000a). Likelihood ratio tests based on "
+    "subglobal optimization: a power comparison in exponential mixture models. Statistical Papers.",
+    "2000b)": "Seidel, W., Mosler, K. & Alker, M. (2000b). A cautionary note on likelihood ratio tests in mixture "
+    "models. Annals of the Institute of Statistical Mathematics.",
+    "Stehlík & Wagner": "Stehlík, M. & Wagner, H. (2009). Exact likelihood ratio testing for homogeneity of the "
+    "exponential distribution. IFAS Research Paper Series 2009-39.",
+}
+
+
+def references_of(paragraph: str) -> list[str]:
+    """The works that a paragraph cites, and no others."""
+    return [work for cited, work in _WORKS.items() if cited in paragraph]
 
 
 def _observed(diagnosis: Diagnosis) -> str:
@@ -41,7 +57,7 @@ def _compared(why: Explanation) -> str:
 
 
 def methods_paragraph(diagnosis: Diagnosis, why: Explanation | None) -> str:
-    """It cites `REFERENCES`, and each part of the test by its own source."""
+    """It cites each part of the test by its own source. `references_of` lists them."""
     plan, covariates = diagnosis.plan, diagnosis.premise.sample.covariates
     given = f", with {covariates} as covariates," if covariates else ""
     parts = listed([f"{part.name} [{part.citation}]" for part, _ in VERDICT_TEST.parts(plan.setting)])
@@ -54,7 +70,7 @@ def methods_paragraph(diagnosis: Diagnosis, why: Explanation | None) -> str:
         f"We tested whether {_observed(diagnosis)}{given} come from one {diagnosis.premise.baseline.name} population, "
         f"at level {diagnosis.alpha:g}, with mixtests {__version__}. The test was named in advance. It is that "
         f"program's unpublished omnibus test, the smallest weighted p-value of {parts}. Its null distribution was "
-        "simulated with the very algorithm used on the data (Seidel, Mosler & Alker, 2000), from "
+        "simulated with the very algorithm used on the data (Seidel, Mosler & Alker, 2000b), from "
         f"{plan.replications:,} samples observed as the data were{refitted} (seed {plan.seed}). {result}"
     )
     return f"{text} {_compared(why)}" if why else text

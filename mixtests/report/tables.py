@@ -1,5 +1,7 @@
 """Tables for reading and for download."""
 
+import codecs
+
 import pandas as pd
 
 from mixtests.data.files.reading import Reading
@@ -26,6 +28,11 @@ def to_csv(frame: pd.DataFrame) -> bytes:
     columns = [column if column.dtype.kind in "fiubmM" else _as_text(column) for _, column in frame.items()]
     safe = pd.concat(columns, axis=1).set_axis(_as_text(pd.Series(frame.columns)), axis=1)
     return safe.to_csv(index=False, lineterminator="\r\n").encode()
+
+
+def for_download(frame: pd.DataFrame) -> bytes:
+    """CSV with the byte-order mark, without which Excel reads UTF-8 in a legacy code page."""
+    return codecs.BOM_UTF8 + to_csv(frame)
 
 
 def _row(outcome: Outcome) -> list[str]:

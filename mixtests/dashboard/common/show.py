@@ -11,7 +11,7 @@ import streamlit as st
 
 from mixtests.errors import InputError
 from mixtests.report.handout import handout
-from mixtests.report.tables import to_csv
+from mixtests.report.tables import for_download
 
 _TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage"]], "toImageButtonOptions": {"scale": 2}}
 
@@ -80,7 +80,7 @@ class Slot:
 
 def download(label: str, name: str, table: Callable[[], pd.DataFrame]) -> None:
     st.download_button(
-        label, lambda: to_csv(table()), f"{name}.csv", "text/csv", on_click="ignore", icon=":material/download:"
+        label, lambda: for_download(table()), f"{name}.csv", "text/csv", on_click="ignore", icon=":material/download:"
     )
 
 

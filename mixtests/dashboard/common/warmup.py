@@ -1,15 +1,16 @@
 """Compile or load the kernels in the background: first what a verdict needs, and the others when all is quiet."""
 
 import subprocess
-import sys
 import threading
 import time
 from contextlib import ExitStack
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import streamlit as st
 
+from mixtests import processes
 from mixtests.diagnosis.result import diagnose
 from mixtests.fitting.batch import COMPLETE, fit_exact
 from mixtests.fitting.maxima import point_terms
@@ -21,14 +22,14 @@ _LOADING_SECONDS = 1.2  # Compiled code loads faster than this. Anything longer 
 _QUIET_SECONDS = 2.0
 _DURATIONS = np.geomspace(0.1, 5, 12)
 # Numba compiles one function at a time, so a second core needs a second process. It leaves its work in the cache.
-_COMPILE_THE_EM = [sys.executable, "-c", "import mixtests; mixtests.run_em(range(1, 13))"]
+_COMPILE_THE_EM = processes.python_command(Path(__file__).parents[2], "mixtests.run_em(range(1, 13))")
 
 
 def _for_a_verdict() -> None:
     batch = fit_exact(_DURATIONS[None].copy(), COMPLETE, False)
     with ExitStack() as others:
         if compiler.had_to_compile(null_fit.fit_exponential) and default_threads() > 1:
-            others.enter_context(subprocess.Popen(_COMPILE_THE_EM))
+            others.enter_context(subprocess.Popen(_COMPILE_THE_EM, env=processes.environment()))
         terms = point_terms(batch)
         terms.climb(np.zeros((1, 1, 5)), terms.free(2, False))
         diagnose(_DURATIONS, ["ad", "ks", "elr2"], replications=19, resolution=0.1)

@@ -20,7 +20,7 @@ from mixtests.diagnosis.explanation.rule import Case, Finding, decide
 from mixtests.diagnosis.plan import Plan
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.verdict import VERDICT_TEST
-from mixtests.display import Block, Displayed
+from mixtests.display import Block, Displayed, printable
 from mixtests.errors import InputError
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.premise import settle
@@ -138,7 +138,7 @@ class Explanation(Displayed):
         }
 
     def __str__(self) -> str:
-        return " ".join([f"{self.headline}.", *self.sentences])
+        return printable(" ".join([f"{self.headline}.", *self.sentences]))
 
     def _display(self) -> list[Block]:
         table = self.to_frame().head(_MODELS_SHOWN).drop(columns="kind").rename_axis(index=None)

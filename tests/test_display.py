@@ -1,0 +1,31 @@
+import io
+
+import pytest
+
+import mixtests
+from mixtests.display import printable
+
+
+def console(monkeypatch, encoding):
+    monkeypatch.setattr("sys.stdout", output := io.TextIOWrapper(io.BytesIO(), encoding, write_through=True))
+    return output.buffer
+
+
+@pytest.mark.parametrize(
+    ("encoding", "expected"),
+    [
+        ("utf-8", "α ≥ 2 × x̄, é 日"),
+        ("cp1252", "alpha >= 2 × xbar, é \\u65e5"),
+        ("ascii", "alpha >= 2 x xbar, e \\u65e5"),
+    ],
+)
+def test_signs_are_spelled_as_the_output_allows(monkeypatch, encoding, expected):
+    console(monkeypatch, encoding)
+    assert printable("α ≥ 2 × x̄, é 日") == expected
+
+
+def test_results_print_in_a_windows_code_page(monkeypatch):
+    result = mixtests.diagnose(mixtests.load_example("aircondit"), ["ds"], replications=99)
+    written = console(monkeypatch, "cp1252")
+    print(result, result.to_frame(), mixtests.lr_test(mixtests.AroundMean()))
+    assert b"alpha" in written.getvalue() and b"lr[0.5xbar" in written.getvalue()

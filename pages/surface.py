@@ -6,7 +6,7 @@ LEAD = "The EM climbs the nearest hill, not the highest. **Drag the round handle
 with shell.page("surface", LEAD):
     controls, results = show.split(results_first=True)
     with controls:
-        scene = surface_sections.choose_sample()
+        scene = surface_sections.choose_sample(results.container())
         surface_sections.settings(scene)
     with results:
         surface_sections.picture(scene)

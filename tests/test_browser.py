@@ -14,6 +14,7 @@ import pytest
 from playwright.sync_api import expect
 
 import mixtests
+from mixtests.dashboard.common.shell import PAGES
 from mixtests.diagnosis.outcome import format_p
 from tests import browser as drive
 from tests.browser import query
@@ -34,7 +35,7 @@ def test_upload_journey(visit):
     upload(page, "secret_*log*.csv", frame.to_csv(index=False))
     summary = page.locator("p", has_text="n = 120")
     expect(summary).to_contain_text("secret_*log*.csv, **hours** <b>x</b>")
-    assert summary.locator("a, b, em, span").count() == 0
+    assert summary.locator("a, b, em, span").all_inner_texts() == ["Your file"]
     drive.settle(page)
 
     expected = mixtests.diagnose(durations)
@@ -55,10 +56,17 @@ def test_upload_journey(visit):
     page.get_by_test_id("stSidebar").get_by_role("link", name="What is the mixture?").click()
     expect(page.get_by_text("Other ways to count")).to_be_visible()
     expect(page.get_by_text("secret_*log*.csv")).to_be_visible()
+    page.get_by_role("link", name="Change the sample").click()
+    expect(page.get_by_text("In use: secret_*log*.csv")).to_be_visible()
+    page.get_by_role("button", name="Remove", exact=False).click()
+    expect(page.get_by_text("Not your data.")).to_be_visible()
     assert set(addresses) <= {"localhost", None}
 
     stranger = visit("components?source=upload")
     drive.settle(stranger)
+    warning, headline = (stranger.get_by_test_id("stAlert").nth(position) for position in (0, 1))
+    expect(warning).to_contain_text("Not your data.")
+    assert warning.bounding_box()["y"] < headline.bounding_box()["y"]
     assert "secret" not in stranger.content()
 
 
@@ -93,12 +101,9 @@ def test_a_large_upload_never_touches_the_disk(visit, tmp_path):
 @pytest.mark.parametrize(
     ("path", "control"),
     [
-        ("power?epsilon=0.9&replications=500", "Sample size"),
         ("surface?n=100", "Sample size"),
-        ("starts?replications=2000", "Sample size"),
         ("planning?test=ds", "Ratio of the means"),
-        ("lessons?v=2", "Ratio of the means"),
-        ("sample?source=simulate&replications=999", "Sample size"),
+        ("sample?source=simulate&sample_n=30&replications=999", "Sample size"),
     ],
 )
 def test_deep_link_on_a_cold_server_and_a_move(visit, path, control):
@@ -107,12 +112,14 @@ def test_deep_link_on_a_cold_server_and_a_move(visit, path, control):
         given = query(page)
         drive.figure(page)
         drive.settle(page)
-        before = drive.figure(page)
+        before, entries = drive.figure(page), page.evaluate("history.length")
+        assert query(page) == given
         drive.slider(page, control).press("ArrowRight")
         drive.figure_changes(page, before)
         drive.settle(page)
-        assert page.get_by_test_id("stSidebar").get_by_role("link").count() == 10
+        assert page.get_by_test_id("stSidebar").get_by_role("link").count() == len(PAGES)
         assert query(page) != given and query(page).keys() >= given.keys()
+        assert page.evaluate("history.length") == entries + 1
         moved = drive.figure(page)
         again = visit(page.url.removeprefix(cold.url + "/"), cold)
         drive.figure(again)

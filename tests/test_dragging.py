@@ -1,10 +1,12 @@
 """The pictures that follow a drag, in Chromium: what is drawn is what Python computes."""
 
 import re
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 import mixtests
@@ -81,19 +83,53 @@ def test_the_pictures_follow_a_held_slider_and_python_follows_its_release(visit)
     page.mouse.up()
 
 
-def test_back_and_forward_restore_the_settings(visit):
-    page = visit("power")
+def test_one_press_of_back_undoes_one_thing(visit):
+    first = "sample?source=simulate&sample_components=3&sample_v=10&sample_n=30&replications=999"
+    page = visit(first)
+    sidebar = page.get_by_test_id("stSidebar")
     size, share = drive.slider(page, "Sample size"), drive.slider(page, "Share of the slow group")
-    size.press("ArrowRight")
-    page.wait_for_url("**n=150")
+    drive.figure(page)
+    sidebar.get_by_role("link", name="Power").click()
+    ranking(page)
+    for n in (150, 200, 300):
+        size.press("ArrowRight")
+        page.wait_for_url(f"**n={n}")
     page.get_by_role("button", name="Lower").first.click()
     expect(share).to_have_attribute("aria-valuetext", "0.9")
-    for go, link in ((page.go_back, {"n": "150"}), (page.go_back, {}), (page.go_forward, {"n": "150"})):
+    drive.settle(page)
+    sidebar.get_by_role("link", name="Likelihood surface").click()
+    expect(page.locator(".outcome")).to_be_visible()
+    lower = {"n": "300", "epsilon": "0.9", "v": "15"}
+    back, forward = page.go_back, page.go_forward
+    for go, link in ((back, lower), (back, {"n": "300"}), (forward, lower), (back, {"n": "300"}), (back, {})):
         drive.settle(page)
         go()
-        expect(share).to_have_attribute("aria-valuetext", "0.1")
+        expect(share).to_have_attribute("aria-valuetext", link.get("epsilon", "0.1"))
         expect(size).to_have_attribute("aria-valuetext", link.get("n", "100"))
         assert query(page) == link
+    back()
+    assert page.url.endswith(first)
+
+
+def test_every_kind_of_figure_is_saved_dark_on_white_whatever_the_screen(visit):
+    page = visit("power?tests=ds,ad&replications=2000", color_scheme="dark", **PHONE)
+
+    def saved(figure, kind):
+        with page.expect_download() as download:
+            figure.get_by_role("button", name=f"as {kind}").dispatch_event("click")
+        assert download.value.suggested_filename.endswith(f".{kind.lower()}")
+        return download.value.path()
+
+    def check(figure, *words):
+        assert set(words) <= set(ElementTree.parse(saved(figure, "SVG")).getroot().itertext())
+        grey = np.asarray(Image.open(saved(figure, "PNG")).convert("L"))
+        assert grey.shape[1] > 2_000 and grey[0, 0] == 255 and grey.min() < 90
+
+    check(page.locator(".figure").first, "Dispersion score", "Best possible", "Ratio of the means (v)")
+    page.get_by_text("Simulate", exact=True).click()
+    expect(page.get_by_text("the same random numbers at every point")).to_be_visible()
+    check(page.locator(".js-plotly-plot").first, "Dispersion score", "Ratio of the means (v)")
+    check(page.locator("[data-title=Ranking]"), "Anderson–Darling")
 
 
 def test_on_a_phone_a_finger_moves_a_slider_that_shares_the_screen_with_its_picture(visit):

@@ -1,6 +1,7 @@
 """Every view of every page runs, draws valid figures, and shows code that works."""
 
 import json
+import re
 from urllib.parse import parse_qsl, urlencode
 
 import plotly.graph_objects as go
@@ -115,7 +116,7 @@ def test_view(link):
     app = visit(link)
     assert problems(app) == [] and not app.toast
     charts = app.get("plotly_chart")
-    assert charts or app.get("bidi_component") or link.startswith(("reference", "published?view"))
+    assert charts or len(app.get("bidi_component")) > 1 or link.startswith(("reference", "published?view"))
     for chart in charts:
         spec = json.loads(chart.proto.spec)
         spec["layout"].pop("template", None)
@@ -173,6 +174,10 @@ def test_bad_settings_get_a_message(link, message):
 def test_pasted_text_and_draw_again():
     app = visit("sample?source=paste")
     assert any("n = 20" in text.value and "1 censored" in text.value for text in app.markdown)
+    assert app.warning[0].value.startswith("**Not your data.**")
+    app.text_area[0].set_value("3 9 1 40 7 2").run()
+    assert any("[Your numbers] **Pasted numbers" in text.value for text in app.markdown)
+    assert not any("Not your data" in box.value for box in app.warning)
     app.text_area[0].set_value("3 3 3 3 3 3").run()
     assert "All 6 durations are equal" in problems(app)[0]
     app = visit("sample?source=simulate&sample_n=20")
@@ -198,6 +203,14 @@ def test_presets_are_valid_links(preset):
     app = visit("power?" + urlencode(preset.settings | {"tests": "ds"}))
     assert problems(app) == [] and not app.toast
     assert set(preset.settings["tests"].split(",")) <= set(mixtests.TESTS)
+
+
+def test_a_start_has_one_name():
+    app = visit("starts?n=30")
+    shown = " ".join(text.value for text in (*app.markdown, *app.caption)) + app.table[0].value.to_string()
+    shown += " ".join(json.dumps(json.loads(each.proto.spec), ensure_ascii=False) for each in app.get("plotly_chart"))
+    shown = re.sub(r'"legendgroup": "[^"]*"', "", shown)
+    assert "0.5x̄/1.5x̄" in shown and not re.search(r"Likelihood ratio|\blr\b", shown)
 
 
 def test_each_test_has_a_look_of_its_own():

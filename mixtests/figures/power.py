@@ -1,7 +1,7 @@
 """Power as curves, rankings and maps."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,7 @@ def curves(
     height: int = HEIGHT,
     measure: str = "Power",
     more_rules: Sequence[dict[str, Any]] = (),
+    named: Callable[[str], str] = name_of,
 ) -> go.Figure:
     """`table` is a power table whose `alternative` is a position in `at`."""
     positions = np.asarray(at, float)
@@ -57,7 +58,7 @@ def curves(
         x = positions[rows["alternative"]]
         top = np.ones_like(x) if key == ENVELOPE else rows["high"]  # What no test can reach is shaded.
         bands.append(band(x, rows["low"], top, look(key).colour, legendgroup=key))
-        lines.append(curve_of(key, x, rows["power"], hovertemplate="%{y:.1%}"))
+        lines.append(curve_of(key, x, rows["power"], name=named(key), hovertemplate="%{y:.1%}"))
     shapes = [rule("y", alpha, f"α = {alpha:g}"), *more_rules]
     if current is not None:
         shapes.append(rule("x", current, colour=GREY, dash="solid"))
@@ -83,8 +84,9 @@ def ranking(rows: pd.DataFrame) -> str:
         f"</span></span><b>{row.power:.0%}</b><small>± {100 * (row.high - row.low) / 2:.1f}</small>"
         for row in rows.sort_values("power", ascending=False).itertuples()
     ]
-    grid = "display: grid; grid-template-columns: auto 1fr auto auto; gap: 0.6em; align-items: center"
-    return f'<div style="{grid}">{"".join(lines)}</div>'
+    grid = "display: grid; grid-template-columns: auto 1fr auto auto; "
+    grid += "gap: 0.6em; align-items: center; padding-bottom: 18px"
+    return f'<div class="figure" data-title="Ranking" style="{grid}">{"".join(lines)}</div>'
 
 
 def map_title(mode: str, keys: Sequence[str]) -> str:

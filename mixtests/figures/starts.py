@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from mixtests.diagnosis.curves import thinned
 from mixtests.figures.style import GREY, RED, axis, dots, faint, figure, line, look, rule
-from mixtests.studies.names import name_of
+from mixtests.studies.names import start_of
 
 _MOST_DOTS = 1_500
 HEIGHT = 340
@@ -16,7 +16,7 @@ def tails(statistics: pd.DataFrame, alpha: float) -> go.Figure:
     """Each null distribution as the share of samples beyond a value, which is the size of a test that cuts there."""
     keep = thinned(len(statistics), 240)
     beyond = 1 - keep / len(statistics)
-    traces = [line(np.sort(statistics[key])[keep], beyond, name_of(key), *look(key)[:2]) for key in statistics]
+    traces = [line(np.sort(statistics[key])[keep], beyond, start_of(key), *look(key)[:2]) for key in statistics]
     share = axis("Share of samples above", (0.004, 1.05), log=True)
     return figure(
         traces,
@@ -34,12 +34,12 @@ def pairs(statistics: pd.DataFrame, first: str, second: str) -> go.Figure:
         line(limits, limits, "", GREY, "dot", hoverinfo="skip"),
         dots(shown[first], shown[second], "", faint(look(second).colour, 0.55), 5),
     ]
-    return figure(traces, axis(name_of(first), limits), axis(name_of(second), limits), HEIGHT, showlegend=False)
+    return figure(traces, axis(start_of(first), limits), axis(start_of(second), limits), HEIGHT, showlegend=False)
 
 
 def real_sizes(sizes: pd.DataFrame, alpha: float) -> go.Figure:
     def wrapped(names: pd.Index) -> list[str]:
-        return [name_of(name).replace(", ", ",<br>").replace(" et al. ", "<br>et al. ") for name in names]
+        return [start_of(name).replace(", ", ",<br>").replace(" et al. ", "<br>et al. ") for name in names]
 
     cells = {
         "type": "heatmap",

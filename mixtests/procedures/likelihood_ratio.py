@@ -116,7 +116,7 @@ LR_MINMAX = replace(
 LR_MULTISTART = replace(
     lr_test("multistart"),
     key="lr-multistart",
-    name="Likelihood ratio, 55 starts",
+    name="Likelihood ratio, multistart",
     good_at="Finding the highest maximum, which costs it power on most mixtures.",
 )
 MLRT = SingleTest(

@@ -13,7 +13,7 @@ from mixtests.fitting.starts import AroundMean
 from mixtests.report import start_lesson as lesson
 from mixtests.simulation.engine import current_engine
 from mixtests.studies.atlas.lookup import covers, stored_keys
-from mixtests.studies.names import ENVELOPE, name_of
+from mixtests.studies.names import ENVELOPE, name_of, start_of
 from mixtests.studies.walks import critical_value
 from mixtests.version import __version__
 
@@ -48,7 +48,7 @@ def _real_sizes(n: int) -> str:
     study = lesson.borrowing(n)
     found = study.null_results(current_engine().finish(study.null_stages))
     assert found is not None
-    sizes = found.real_sizes(lesson.ALPHA).rename(index=name_of, columns=name_of)
+    sizes = found.real_sizes(lesson.ALPHA).rename(index=start_of, columns=start_of)
     return sizes.rename_axis(index="Algorithm run", columns="Critical value from").to_html(
         float_format="{:.1%}".format, border=0
     )
@@ -65,7 +65,7 @@ def handout() -> str:
         "walk": _walk(),
         "start": _sliders(power.slider("start", lesson.START_TITLE, lesson.START_STOPS)),
         "size": _sliders(power.slider("size", SIZE_TITLE, _SIZES)),
-        "weaker": power.curves(lesson.KEYS, "v", 10, marked=False)
+        "weaker": power.curves(lesson.KEYS, "v", 10, marked=False, named=start_of)
         | {"settings": {"n": "size"}, "fixed": {"alpha": lesson.ALPHA, "epsilon": lesson.SHARE, "v": 1}},
     }
     template = files("mixtests.report").joinpath("handout.html.jinja").read_text(encoding="utf-8")

@@ -17,6 +17,7 @@ from mixtests.procedures.procedure import Procedure
 from mixtests.simulation.calibration import NullLaw, allowed_count
 from mixtests.simulation.engine import Run, Stages
 from mixtests.simulation.scenario import plain_scenario
+from mixtests.studies.names import start_of
 from mixtests.studies.power import PowerStudy, telling_ratio
 
 LEVELS = (0.1, 0.05, 0.025, 0.01)
@@ -109,15 +110,15 @@ class NullComparison:
         if critical[high] - critical[low] < DISAGREEMENT:
             return f"At α = {alpha:g} these algorithms have nearly the same critical value, {critical[low]:.2f}."
         return (
-            f"At α = {alpha:g} the critical value is {critical[low]:.2f} for {low} and "
-            f"{critical[high]:.2f} for {high}: "
+            f"At α = {alpha:g} the critical value is {critical[low]:.2f} for {start_of(low)} and "
+            f"{critical[high]:.2f} for {start_of(high)}: "
             "one formula, but different tests."
         )
 
     def pair_finding(self, first: str, second: str) -> str:
         gap = self.statistics[second] - self.statistics[first]
         return (
-            f"On the same exponential samples, {second} ends clearly higher than {first} in "
+            f"On the same exponential samples, {start_of(second)} ends clearly higher than {start_of(first)} in "
             f"{(gap > DISAGREEMENT).mean():.1%} and clearly lower in {(gap < -DISAGREEMENT).mean():.1%}."
         )
 
@@ -127,8 +128,8 @@ class NullComparison:
         if sizes.max() < 1.15 * alpha:
             return f"No borrowed critical value lifts the size much above {alpha:.1%} here."
         return (
-            f"Run {algorithm} with the critical value of {borrowed}, and a test at {alpha:.1%} rejects "
-            f"{sizes.max():.1%} of true single populations."
+            f"Run {start_of(algorithm)} with the critical value of {start_of(borrowed)}, and a test at {alpha:.1%} "
+            f"rejects {sizes.max():.1%} of true single populations."
         )
 
     def power_finding(self, table: pd.DataFrame, ratios: Floats, alpha: float) -> str:
@@ -139,8 +140,9 @@ class NullComparison:
         gap = powers[low] - powers[high]
         at = gap.abs().idxmax()
         if abs(gap[at]) < 2 * np.hypot(errors[low][at], errors[high][at]):
-            return f"{low} and {high} differ in power by no more than Monte Carlo error here."
+            return f"{start_of(low)} and {start_of(high)} differ in power by no more than Monte Carlo error here."
         return (
-            f"The better maximiser, {high}, gives the {'weaker' if gap[at] > 0 else 'stronger'} test here: at "
-            f"v = {ratios[at]:g} its power is {powers[high][at]:.0%}, against {powers[low][at]:.0%} for {low}."
+            f"The better maximiser, {start_of(high)}, gives the {'weaker' if gap[at] > 0 else 'stronger'} test here: "
+            f"at v = {ratios[at]:g} its power is {powers[high][at]:.0%}, against {powers[low][at]:.0%} for "
+            f"{start_of(low)}."
         )

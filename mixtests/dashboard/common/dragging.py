@@ -17,7 +17,7 @@ Stops = Mapping[Number, Sequence[float]]
 
 @cache
 def _component() -> Any:
-    return st.components.v2.component("mixtests_live", css=live.stylesheet(), js=live.script())
+    return st.components.v2.component("mixtests_live", css=live.stylesheet(), js=live.script("mount"))
 
 
 def _take(key: str) -> None:

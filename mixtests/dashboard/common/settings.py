@@ -31,13 +31,16 @@ def enter_page(name: str) -> None:
     state = st.session_state
     values, set_here = state.setdefault("_settings", {}), state.setdefault("_set_on", {}).setdefault(name, set())
     moved = state.setdefault("_moved", [])
+    # The link that opens a session already says it all. Rewriting it before `history.js` has loaded would add an
+    # entry that the user never made.
+    state["_opening"] = "_page" not in state
     if went_back():  # A setting that the earlier URL leaves out was at its default.
         for slot in set_here:
             values.pop(slot, None)
     if went_back() or state.get("_page") != name:
         state["_page"] = name
         state["_from_url"] = st.query_params.to_dict()
-    elif moved:  # All at once, since each change of the URL is a step for the Back button.
+    elif moved:  # Now, as this run may never read them.
         query = st.query_params.to_dict() | {setting.key: setting.in_url for setting in moved}
         st.query_params.from_dict({key: text for key, text in query.items() if text is not None})
     moved.clear()
@@ -86,7 +89,7 @@ class Setting(Generic[T]):
             except ValueError:
                 self.set(self.default)
                 st.toast(f"The link's value for “{self.label}” is not allowed, so the default is used.")
-        if (text := self.in_url) != st.query_params.get(self.key):
+        if not st.session_state["_opening"] and (text := self.in_url) != st.query_params.get(self.key):
             if text is None:
                 del st.query_params[self.key]
             else:

@@ -4,11 +4,14 @@ import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from typing import Any
 
 import streamlit as st
 
 from mixtests.dashboard.common import settings, show, spooling, warmup
 from mixtests.errors import InputError
+from mixtests.figures import live
 from mixtests.version import __version__
 
 # A simulating thread needs the GIL briefly but often, and would wait 5 ms each time a page is being built.
@@ -56,8 +59,13 @@ _STYLE = """<style>
   .st-key-dock { position: fixed; inset: auto 0 0; z-index: 99; padding: 0.4rem 1rem; border-top: 1px solid #858b9460;
     background: light-dark(#f1f4f8, #1e2530); } }
 [data-testid="stMultiSelect"] div { max-height: none; }
-.st-key-live-atlas { display: none; }
+.st-key-live-atlas, .st-key-page-script { display: none; }
 </style>"""
+
+
+@cache
+def _page_script() -> Any:
+    return st.components.v2.component("mixtests_page", js=live.script("page"))
 
 
 def link(name: str, label: str | None = None, **query: str) -> None:
@@ -83,6 +91,7 @@ def page(name: str, lead: str, title: str | None = None, computes: bool = True) 
     """Draws the frame, and turns any error in the block into a message."""
     st.set_page_config(f"{PAGES[name][0]} · mixtests", "⏱️", "wide", initial_sidebar_state=215)
     st.html(_STYLE)
+    _page_script()(key="page-script")
     settings.enter_page(name)
     st.session_state["_charts"] = 0
     _navigation()

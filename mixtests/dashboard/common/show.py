@@ -13,7 +13,7 @@ from mixtests.errors import InputError
 from mixtests.report.handout import handout
 from mixtests.report.tables import for_download
 
-_TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage"]], "toImageButtonOptions": {"scale": 2}}
+_TOOLS = {"displayModeBar": False}  # `figures/live/saving.js` gives every figure its downloads.
 
 
 def plain(text: object) -> str:

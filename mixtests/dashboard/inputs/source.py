@@ -69,10 +69,17 @@ RULE = Choice(
     {"auto": "Infer", "up": "Up", "nearest": "To the nearest", "down": "Down", "middle": "Class midpoints"},
 )
 
+_BADGES = {"Your file": "green", "Your numbers": "green", "Example": "gray", "Simulated": "gray", "Stand-in": "orange"}
+_NOT_KEPT = {
+    "upload": "No file is loaded, so an example stands in. A reload or a link does not keep a file: choose yours.",
+    "paste": "These numbers are an example. A reload or a link does not keep pasted numbers: paste yours over them.",
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Current:
     title: str
+    owner: str  # One of `_BADGES`.
     reading: Reading
     premise: Premise
     loader: str  # Python that sets `sample`.
@@ -107,27 +114,24 @@ def use_entry(time: float) -> None:
         CUTOFF.set(time)
 
 
-def _data() -> tuple[str, Reading, str, str, Callable[[], pd.DataFrame]]:
+def _data() -> tuple[str, str, Reading, str, str, Callable[[], pd.DataFrame]]:
     kind = SOURCE.value
     if own := _own():
         reading = own.reading
-        return (
-            own.name if kind == "upload" else "Pasted numbers",
-            reading,
-            own.loader,
-            "",
-            lambda: reading.other_columns,
-        )
+        title, owner = own.name, "Your file"
+        if kind == "paste":
+            title, owner = ("Example numbers", "Stand-in") if own.is_example else ("Pasted numbers", "Your numbers")
+        return title, owner, reading, own.loader, "", lambda: reading.other_columns
     covariates, cutoff = _covariates().value, CUTOFF.value
     if kind == "simulate":
         reading, loader, truth, columns = simulator.simulated(bool(covariates), cutoff)
-        return "Simulated sample", reading, loader, truth, lambda: columns
+        return "Simulated sample", "Simulated", reading, loader, truth, lambda: columns
     example, options = EXAMPLES[EXAMPLE.value], {"covariates": list(covariates) or None, "longer_than": cutoff or None}
     reading = load_example(EXAMPLE.value, covariates=covariates, longer_than=cutoff or None)
     credit = f"{example.about} Source: {example.source}. Licence: {example.licence}."
     loader = f"reading = {code.call('mixtests.load_example', EXAMPLE.value, **options)}\nsample = reading.sample"
-    waiting = "This example stands in until you choose a file. " * (kind == "upload")
-    return example.title, reading, loader, waiting + credit, lambda: reading.other_columns
+    owner = "Stand-in" if kind == "upload" else "Example"
+    return example.title, owner, reading, loader, credit, lambda: reading.other_columns
 
 
 def _baseline() -> str:
@@ -139,13 +143,32 @@ def _baseline() -> str:
     return f"{name.removesuffix('-known')}:{','.join(map(repr, values))}" if values else name
 
 
-def current() -> Current:
-    title, reading, loader, credit, offered = _data()
+def _read() -> Current:
+    title, owner, reading, loader, credit, offered = _data()
     resolution = STEP.value if RECORDED.value == "step" else "auto" if RECORDED.value == "auto" else 0
     key = (reading.sample.digest, _baseline(), resolution, RULE.value)
     if st.session_state.get("_premise", (None,))[0] != key:  # It holds the fits, so it is worth keeping.
         st.session_state["_premise"] = key, settle(reading.sample, None, *key[1:])
-    return Current(title, reading, st.session_state["_premise"][1], loader, credit, offered)
+    return Current(title, owner, reading, st.session_state["_premise"][1], loader, credit, offered)
+
+
+def _name(found: Current, with_link: bool) -> None:
+    reading, premise = found.reading, found.premise
+    if found.owner == "Stand-in":
+        st.warning(f"**Not your data.** {_NOT_KEPT[SOURCE.value]}", icon=":material/swap_horiz:")
+    name = found.title + f", {reading.description}" * found.owner.startswith("Your")
+    facts = [reading.summary, premise.rounding, with_link and f"{premise.baseline.name} baseline"]
+    with st.container(horizontal=True, vertical_alignment="center", key="whose"):
+        badge = f":{_BADGES[found.owner]}-badge[{found.owner}]"
+        st.markdown(f"{badge} **{show.plain(name)}**: {'; '.join(map(str, filter(None, facts)))}.", width="content")
+        if with_link:
+            shell.link("sample", "Change the sample")
+
+
+def current() -> Current:
+    """The sample, which is named at this place on the page. So call it once, above the answer."""
+    _name(found := _read(), with_link=False)
+    return found
 
 
 def is_users_own() -> bool:
@@ -159,6 +182,14 @@ def _new_data() -> None:
     RULE.set(RULE.default)
 
 
+def _file_in_use() -> None:
+    """Streamlit's uploader forgets its file on a change of page, and cannot be given it back."""
+    if (own := upload.kept("upload")) and st.session_state.get("file") is None:
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.markdown(f":material/draft: In use: **{show.plain(own.name)}**")
+            st.button("Remove", type="tertiary", icon=":material/close:", on_click=upload.forget)
+
+
 def chooser() -> None:
     kind = SOURCE.buttons(hide_label=True)
     if kind == "simulate":
@@ -169,6 +200,8 @@ def chooser() -> None:
         if kind == "example":
             EXAMPLE.menu()
         upload.file_picker(lambda: SOURCE.set("upload"))
+        if kind == "upload":
+            _file_in_use()
     own = upload.kept(kind)
     if own:
         table_panel.draw(own)
@@ -202,15 +235,10 @@ def rounding_controls() -> None:
 def current_with_link() -> Current:
     """For pages that use the sample but do not choose it."""
     try:
-        found = current()
+        found = _read()
     except InputError as error:
         show.problem(error)
         shell.link("sample", "Mend the sample")
         st.stop()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(
-            f"**{show.plain(found.title)}**: {found.reading.summary}; {found.premise.baseline.name} baseline.",
-            width="content",
-        )
-        shell.link("sample", "Change the sample")
+    _name(found, with_link=True)
     return found

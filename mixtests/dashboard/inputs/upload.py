@@ -33,6 +33,10 @@ class Upload:
     _reading: tuple[Table, Choices, Reading | str] | None = None
 
     @property
+    def is_example(self) -> bool:
+        return self.data == _PASTE_EXAMPLE.encode()
+
+    @property
     def table(self) -> Table:
         if self._table is None or self._table[0] != self.options:
             try:
@@ -92,10 +96,14 @@ def kept(kind: str) -> Upload | None:
     return st.session_state.get(f"_{kind}")
 
 
+def forget() -> None:
+    st.session_state.pop("_upload", None)
+
+
 def file_picker(on_upload: Any) -> None:
     def received() -> None:
         if (file := st.session_state["file"]) is None:
-            st.session_state.pop("_upload", None)
+            forget()
         else:
             _keep("upload", file.name, file.getvalue())
             on_upload()

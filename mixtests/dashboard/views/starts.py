@@ -17,7 +17,7 @@ from mixtests.procedures.procedure import Procedure, Setting
 from mixtests.procedures.registry import TESTS
 from mixtests.report import code
 from mixtests.simulation.engine import Run
-from mixtests.studies.names import name_of
+from mixtests.studies.names import start_of
 from mixtests.studies.starts import BOEHNING, LEVELS, NullComparison, StartStudy
 
 _NAMES = {key: str(start) for key, start in NAMED_STARTS.items()} | {"order": "order statistics", "custom": "custom"}
@@ -69,7 +69,7 @@ def settings() -> tuple[Procedure, ...]:
         accuracy, cap = ACCURACY.ladder(), CAP.ladder([3, 10, 30, 100, 300, 1_000, 5_000, 20_000])
         REPLICATIONS.menu()
         controls.SEED.box()
-    st.caption("The plain likelihood ratio starts from 0.5x̄/1.5x̄, and stops by the derivative rule.")
+    st.caption("A curve is named by its start, and by its stopping rule unless that is the derivative rule.")
     return tuple(dict.fromkeys(_named(lr_test(start, rule, accuracy, cap)) for start in starts for rule in rules))
 
 
@@ -129,7 +129,7 @@ class StartsPage:
                         ("across", "up")[position],
                         ("Across", "Up")[position],
                         keys[position],
-                        {key: name_of(key) for key in keys},
+                        {key: start_of(key) for key in keys},
                     ).menu()
                 )
 
@@ -151,7 +151,13 @@ class StartsPage:
                 slot.draw(
                     run.completed,
                     lambda: power_figures.curves(
-                        table, ratios, power_figures.RATIO_TITLE, self.alpha, True, height=figures.HEIGHT
+                        table,
+                        ratios,
+                        power_figures.RATIO_TITLE,
+                        self.alpha,
+                        True,
+                        height=figures.HEIGHT,
+                        named=start_of,
                     ),
                 )
                 words.markdown(found.power_finding(table, ratios, self.alpha))
@@ -163,7 +169,7 @@ class StartsPage:
         place = st.empty()
         self.fillers.append(
             lambda run, found: place.table(
-                found.quantiles().rename(index=name_of, columns="α = {:g}".format).map("{:.2f}".format),
+                found.quantiles().rename(index=start_of, columns="α = {:g}".format).map("{:.2f}".format),
                 border="horizontal",
             )
         )

@@ -1,6 +1,7 @@
 """The parts of the likelihood surface page."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from mixtests.dashboard.common.live import Status
 from mixtests.dashboard.common.settings import Choice, Number, Switch, Text, went_back
 from mixtests.dashboard.inputs import source
 from mixtests.figures import surface as figures
-from mixtests.figures.live.surface import OWN_LOOK, START_LIMITS
+from mixtests.figures.live.surface import OWN_LOOK, OWN_NAME, START_LIMITS
 from mixtests.figures.style import look
 from mixtests.fitting.batch import Batch
 from mixtests.fitting.em import EMSettings, trace
@@ -38,11 +39,11 @@ LOG = Switch(
 )
 MOUSE = Choice("mouse", "On the contours", "start", {"start": "Place the start", "zoom": "Drag to zoom"})
 WINDOW = Text("window", "Zoom", "")  # Four multiples of the sample mean.
-OWN = Switch("own", "A start of my own", False)
+OWN = Switch("own", "Show your start", False)
 OWN_MEANS = tuple(
     Number(f"start{i}", f"θ{'₁₂'[i - 1]} / x̄", default, *START_LIMITS, 0.05) for i, default in ((1, 0.05), (2, 2.0))
 )
-_MINE, _ALPHA = "my start", 0.05
+_ALPHA = 0.05
 _STRATEGIES: dict[str, Start] = {"lr": AroundMean(), "lr-minmax": OrderStatistics(), "lr-multistart": Multistart()}
 
 
@@ -77,7 +78,7 @@ def _find_another(found: int) -> None:
     _zoom_out()
 
 
-def choose_sample() -> Scene:
+def choose_sample(above_answer: Any) -> Scene:
     if DATA.value == "auto":
         DATA.set("mine" if source.is_users_own() else "disagree")
     keywords: dict[str, object] = {}
@@ -86,15 +87,17 @@ def choose_sample() -> Scene:
             dragging.sliders({SIZE: controls.SIZES})
         number, durations = disagreeing_sample(SIZE.value, NUMBER.value)
         st.button("Find another", icon=":material/casino:", on_click=_find_another, args=(number,))
-        st.caption("This sample is from one exponential population, so every peak is an accident.")
+        above_answer.markdown(
+            f":gray-badge[Simulated] **One exponential population**, n = {SIZE.value:,}, so every peak is an accident."
+        )
         premise = settle(durations, resolution=0)
         loader = f"sample = mixtests.Mixture([1], [1]).sample({SIZE.value}, seed={number})"
     else:
-        with show.problems_here():
+        with above_answer, show.problems_here():
             current = source.current()
         premise, loader, keywords = current.premise, current.loader, code.assumptions(current.premise)
-        scale = "" if premise.baseline == EXPONENTIAL else " The means are those of the cumulative hazard, scaled to 1."
-        st.caption(f"{show.plain(current.title)}: {current.reading.summary}.{scale}")
+        if premise.baseline != EXPONENTIAL:
+            st.caption("The means are those of the cumulative hazard, scaled to 1.")
     if st.session_state.setdefault("_surface_of", premise.key) != premise.key:
         st.session_state["_surface_of"] = premise.key
         if not went_back():
@@ -102,7 +105,7 @@ def choose_sample() -> Scene:
     batch, unit = batch_of(premise), axis_unit(premise)
     starts = {str(start): (start, look(key)) for key, start in _STRATEGIES.items()}
     if OWN.value or VIEW.value == "contours":
-        starts[_MINE] = (AroundMean(*(setting.value for setting in OWN_MEANS)), OWN_LOOK)
+        starts[OWN_NAME] = (AroundMean(*(setting.value for setting in OWN_MEANS)), OWN_LOOK)
     paths = {
         name: figures.Path(trace(batch, EMSettings(start), unit), style) for name, (start, style) in starts.items()
     }
@@ -128,7 +131,7 @@ def settings(scene: Scene) -> None:
 
 def _contours(scene: Scene) -> None:
     others = dict(scene.paths)
-    own = others.pop(_MINE).run
+    own = others.pop(OWN_NAME).run
     place, status = st.container(), Status()
     usual = critical_value(scene.premise, AroundMean(), _ALPHA, status)
     with place:
@@ -196,7 +199,7 @@ def downloads(scene: Scene) -> None:
 
     ranges = [tuple(float(edge) for edge in each) for each in window]
     own = code.call("mixtests.AroundMean", *(setting.value for setting in OWN_MEANS))
-    start = own if _MINE in scene.paths else "minmax"
+    start = own if OWN_NAME in scene.paths else "minmax"
     lines = [
         f"surface = {code.call('mixtests.likelihood_surface', sample, *ranges, log=log, **scene.keywords)}",
         f"run = {code.call('mixtests.run_em', sample, start=start, **scene.keywords)}",

@@ -31,6 +31,9 @@ export function make(tag, attributes = {}, ...children) {
   return element;
 }
 
+// What can be saved as one file. `mount.js` adds the buttons.
+export const figure = (title, ...parts) => make("div", { class: "figure", "data-title": title }, ...parts);
+
 export function stroke(points, look, attributes = {}) {
   const d = `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
   return make("path", { d, class: "curve", stroke: look.colour, "stroke-dasharray": DASHES[look.dash], ...attributes });

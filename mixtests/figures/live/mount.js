@@ -4,11 +4,23 @@ import { atlas } from "./atlas.js";
 import { current, redraw, release, subscribe } from "./channel.js";
 import { make } from "./drawing.js";
 import { power } from "./power.js";
+import { PRINT_WIDTH, saveButtons, saveDrawn } from "./saving.js";
 import { sliders } from "./sliders.js";
 import { surface } from "./surface.js";
 
 const VIEWS = { atlas, power, sliders, surface };
 const mounted = new WeakMap();
+
+// A figure is saved from a second drawing of its view, so that the file does not depend on the screen.
+function offerFigures(root, entry) {
+  root.querySelectorAll(".figure").forEach((each, position) => {
+    const again = (sheet) => {
+      VIEWS[entry.data.view](sheet, () => {})(entry.data, current(entry.data), PRINT_WIDTH);
+      return sheet.querySelectorAll(".figure")[position];
+    };
+    if (!each.lastChild.matches(".save")) each.append(saveButtons((format) => saveDrawn(root, each.dataset.title, format, again)));
+  });
+}
 
 // Call it again with new data. `tell` gets each finished move. Returns the function that removes the view.
 export function mount(parent, data, tell = () => {}) {
@@ -21,7 +33,11 @@ export function mount(parent, data, tell = () => {}) {
       entry.width = Math.floor(contentRect.width);
       redraw();
     });
-    const entry = { width: 0, show: () => draw(entry.data, current(entry.data), entry.width) };
+    const entry = { width: 0 };
+    entry.show = () => {
+      draw(entry.data, current(entry.data), entry.width);
+      offerFigures(root, entry);
+    };
     const unsubscribe = subscribe(entry.show);
     entry.remove = () => {
       unsubscribe();

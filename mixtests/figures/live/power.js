@@ -1,7 +1,7 @@
 // Power from the atlas as curves and as a map, with the ranking and the density at the marked point.
 
 import { covers, loaded, powers } from "./atlas.js";
-import { clamp, legend, make, marker, number, percent, plot, range, stroke } from "./drawing.js";
+import { clamp, figure, legend, make, marker, number, percent, plot, range, stroke } from "./drawing.js";
 
 const POINTS = 70;
 const GAP = 24;
@@ -32,7 +32,7 @@ function curves(data, tests, point, width, commit) {
       commit({ [axis.key]: Number(axis.key === "epsilon" ? at.toFixed(2) : at.toPrecision(2)) });
     });
   }
-  return [legend(tests), svg];
+  return figure(`Power against ${axis.title}`, legend(tests), svg);
 }
 
 // What a cell of the map shows: its number, and the colour and strength of its fill.
@@ -84,7 +84,7 @@ function map(data, tests, point, width, commit) {
   };
   const [cx, cy] = [x(position(shares, point.epsilon)), y(position(ratios, point.v))];
   svg.append(make("circle", { class: "here", cx, cy, r: 9 }));
-  return [data.map.mode === "winner" ? legend(tests) : make("div", { class: "legend" }, titles.map), svg];
+  return figure(titles.map, data.map.mode === "winner" ? legend(tests) : make("div", { class: "legend" }, titles.map), svg);
 }
 
 function ranking(tests, point) {
@@ -95,7 +95,7 @@ function ranking(tests, point) {
     make("span", { class: "bar" }, make("span", { style: `width: ${100 * power}%; background: ${look.colour}` })),
     make("b", { "data-test": key, "data-power": power }, percent(power)),
   ];
-  return [make("h3", {}, "Power at the marked point"), make("div", { class: "ranking" }, rows.map(row))];
+  return figure("Ranking", make("h3", {}, "Power at the marked point"), make("div", { class: "ranking" }, rows.map(row)));
 }
 
 function density({ single, mixed }, { epsilon, v }, width) {
@@ -111,7 +111,7 @@ function density({ single, mixed }, { epsilon, v }, width) {
     line(single.look, "single", (t) => exponential(t, mean)),
     line(mixed.look, "mixed", (t) => (1 - epsilon) * exponential(t, 1) + epsilon * exponential(t, v)),
   );
-  return [make("h3", {}, "What the tests are looking for"), legend([single, mixed]), svg];
+  return figure("Density", make("h3", {}, "What the tests are looking for"), legend([single, mixed]), svg);
 }
 
 export function power(root, commit) {

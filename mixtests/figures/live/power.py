@@ -2,7 +2,7 @@
 
 import base64
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any
 
@@ -44,8 +44,8 @@ def tables(keys: Iterable[str]) -> Data:
     return {"view": "atlas", "grid": grid, "tables": {key: _packed(key) for key in sorted(set(keys))}}
 
 
-def described(keys: Iterable[str]) -> list[Data]:
-    return [{"key": key, "bound": key == ENVELOPE, **series(name_of(key), look(key))} for key in keys]
+def described(keys: Iterable[str], named: Callable[[str], str] = name_of) -> list[Data]:
+    return [{"key": key, "bound": key == ENVELOPE, **series(named(key), look(key))} for key in keys]
 
 
 def _picture(keys: Sequence[str], ranked: Sequence[str]) -> Data:
@@ -63,12 +63,14 @@ def _picture(keys: Sequence[str], ranked: Sequence[str]) -> Data:
     }
 
 
-def curves(keys: Sequence[str], against: str, largest_ratio: float, marked: bool = True) -> Data:
+def curves(
+    keys: Sequence[str], against: str, largest_ratio: float, marked: bool = True, named: Callable[[str], str] = name_of
+) -> Data:
     """`marked` adds the current point, with the ranking and the density there."""
     title = {"v": RATIO_TITLE, "epsilon": SHARE_TITLE, "n": SIZE_TITLE}[against]
     low, high = GRID[against][0], largest_ratio if against == "v" else GRID[against][-1]
     axis = {"key": against, "title": title, "low": low, "high": high, "log": against != "epsilon"}
-    return _picture(keys, keys if marked else []) | {"axis": axis}
+    return _picture(keys, keys if marked else []) | {"axis": axis, "tests": described(keys, named)}
 
 
 def power_map(mode: str, keys: Sequence[str], ranked: Sequence[str], ratios: Sequence[float]) -> Data:

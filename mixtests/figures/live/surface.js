@@ -1,7 +1,7 @@
 // The likelihood surface, with the EM's start as a handle. Every path was computed by Python.
 
 import { hold, redraw } from "./channel.js";
-import { clamp, legend, make, marker, number, plot, range, scale, stroke } from "./drawing.js";
+import { clamp, figure, legend, make, marker, number, plot, range, scale, stroke } from "./drawing.js";
 
 const PLAY_PAUSE = 160; // Milliseconds a frame.
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -102,7 +102,7 @@ export function surface(root, tell) {
   const box = make("div", { class: "box", hidden: "" });
   const stage = make("div", { class: "stage" }, field, handle, box);
   const controls = player();
-  root.append(outcome, names, stage, key, controls.element);
+  root.append(figure("Likelihood surface", outcome, names, stage, key), controls.element);
   let data, frame, walks, start, pressed;
   const commit = (values) => tell({ ...values, ...data.also });
 

@@ -16,7 +16,7 @@ from mixtests.fitting.surface import Range, Surface, surface_of
 from mixtests.fitting.tested import axis_unit, batch_of
 from mixtests.studies.walks import STEPS, path_grid
 
-OWN_LOOK = Look(PINK, "solid", "star")
+OWN_NAME, OWN_LOOK = "Your start", Look(PINK, "solid", "star")
 START_LIMITS = (1e-12, 1e9)  # In sample means.
 _BANDS = 14
 
@@ -80,7 +80,7 @@ def walks(own: EMRun, others: Mapping[str, Path], critical: float) -> Data:
     # The EM names the faster component first, and the path must begin at the handle.
     mine = _walk(own, steps, start.low > start.high) | {"start": [start.low, start.high]}
     return {
-        "own": series("Your start", OWN_LOOK) | mine,
+        "own": series(OWN_NAME, OWN_LOOK) | mine,
         "others": [series(name, style) | _walk(run, steps) for name, (run, style) in others.items()],
         "steps": steps.tolist(),
         "critical": critical if np.isfinite(critical) else None,

@@ -1,6 +1,6 @@
 """Pictures that several lessons share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from mixtests.dashboard.common.settings import Number
 from mixtests.figures import power
 from mixtests.figures.live import power as live
 from mixtests.figures.style import HEIGHT
+from mixtests.studies.names import name_of
 from mixtests.studies.power import PowerStudy
 
 ALPHA = 0.05
@@ -28,8 +29,15 @@ def live_curves(study: PowerStudy, at: Any, title: str, measure: str = "Power") 
     )
 
 
-def power_curves(keys: Sequence[str], epsilon: Number | float, n: Number | int, largest: float, picture: Any) -> None:
+def power_curves(
+    keys: Sequence[str],
+    epsilon: Number | float,
+    n: Number | int,
+    largest: float,
+    picture: Any,
+    named: Callable[[str], str] = name_of,
+) -> None:
     """Power against v, up to `largest`, from the atlas. It follows the sliders of `epsilon` and `n`."""
     with picture:
-        dragging.power_picture(live.curves(keys, "v", largest, marked=False), n=n, alpha=ALPHA, epsilon=epsilon, v=1)
+        dragging.power_picture(live.curves(keys, "v", largest, False, named), n=n, alpha=ALPHA, epsilon=epsilon, v=1)
         st.caption(live.ORIGIN)

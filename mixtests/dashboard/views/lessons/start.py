@@ -11,6 +11,7 @@ from mixtests.figures import starts
 from mixtests.figures.live.surface import START_LIMITS
 from mixtests.fitting.starts import AroundMean
 from mixtests.report import start_lesson as lesson
+from mixtests.studies.names import start_of
 from mixtests.studies.walks import critical_value
 
 MEANS = (Number("start", lesson.START_TITLE, 0.5, *START_LIMITS), Number("start2", "θ₂ / x̄", 1.5, *START_LIMITS))
@@ -47,7 +48,7 @@ def _weaker(control: Any, picture: Any) -> None:
     with control:
         keys = lesson.KEYS[: 1 + WITH_MINMAX.toggle()]
         dragging.sliders({SIZE: controls.SIZES})
-    power_curves(keys, lesson.SHARE, SIZE, 10, picture)
+    power_curves(keys, lesson.SHARE, SIZE, 10, picture, start_of)
 
 
 LESSON = Lesson(

@@ -53,11 +53,7 @@ def next_steps(subject: Subject) -> Fill:
 
 
 def what_was_read(subject: Subject) -> None:
-    current, premise, diagnosis = subject.current, subject.premise, subject.diagnosis
-    reading = current.reading
-    name = current.title + f", {reading.description}" * (not current.credit)
-    rounding = f"; {premise.rounding}" if premise.rounding else ""
-    st.markdown(f"**{show.plain(name)}**: {reading.summary}{rounding}.")
+    reading, diagnosis = subject.current.reading, subject.diagnosis
     for warning in (*reading.warnings, *diagnosis.warnings):
         st.warning(show.plain(warning), icon=":material/warning:")
     if (dead_time := diagnosis.dead_time) is not None:

@@ -21,7 +21,7 @@ from mixtests.simulation import grid
 from mixtests.simulation.chunks import NULL_STREAM, Request, compute
 from mixtests.simulation.engine import Engine, use_engine
 from mixtests.simulation.scenario import Scenario
-from tests.released.record import HERE
+from tests.released.record import FIRST, HERE
 from tests.test_engine import Gate, request, wait_until
 
 MIXTURE = mixtests.Mixture.two(0.3, 4)
@@ -169,7 +169,7 @@ def test_a_study_says_what_made_it(tmp_path, name):
 def test_a_result_says_what_made_it(tmp_path, capsys):
     flags = "--column hours --event status --tests ds --replications 99 --seed 5 --alpha 0.1 --json"
     outputs = ["--csv", str(tmp_path / "tests.csv"), "--report", str(tmp_path / "report.html")]
-    assert main(["test", str(HERE / "data.csv"), *flags.split(), *outputs]) == 0
+    assert main(["test", str(HERE / FIRST / "data.csv"), *flags.split(), *outputs]) == 0
     result, row = json.loads(capsys.readouterr().out), pd.read_csv(tmp_path / "tests.csv").iloc[0]
     assert result["settings"].items() >= {"file": "data.csv", "event": "status", "resolution": "auto"}.items()
     for stored in (result, row):

@@ -1,8 +1,10 @@
-"""Programs written against release 0.1.0 (commit 8797fc0) keep working, and what it stored means the same.
+"""Programs written against releases 8797fc0 and 116bc0c keep working, and what they stored means the same.
 
-The files in `released/` were made by that release. Never record them again to make a test pass.
+Each made the files in its folder of `released/`. Never record them again to make a test pass. What both recorded is
+run once, and compared with both.
 """
 
+import importlib
 import io
 import json
 import math
@@ -17,11 +19,19 @@ from mixtests.cli import main
 from mixtests.dashboard.common import settings
 from tests.conftest import ROOT
 from tests.released import describe
-from tests.released.record import COMMANDS, HERE
+from tests.released.record import COMMANDS, HERE, LATER_COMMANDS, RELEASES, SECOND
 
 
-def released(name):
-    return json.loads((HERE / name).read_text(encoding="utf-8"))
+every_release = pytest.mark.parametrize("release", RELEASES)
+
+
+def released(release, name):
+    return json.loads((HERE / release / name).read_text(encoding="utf-8"))
+
+
+def recorded(name):
+    """That file, of each release that made it."""
+    return [path for release in RELEASES if (path := HERE / release / name).exists()]
 
 
 def broken_calls(before, now):
@@ -54,19 +64,35 @@ def test_the_comparison_notices_a_break(now):
     assert not broken_calls(before, describe.parameters(lambda a=0, b=1, c=2, *, d=3: 0))
 
 
-def test_names_and_arguments():
-    names = released("names.json")
+@every_release
+def test_names_and_arguments(release):
+    names = released(release, "names.json")
     assert set(names["names"]) <= set(mixtests.__all__) and set(names["tests"]) <= set(mixtests.TESTS)
+    assert set(names.get("families", [])) <= set(mixtests.FAMILIES)
     faults = {
         name: broken_calls(before, describe.parameters(getattr(mixtests, name)))
-        for name, before in released("arguments.json").items()
+        for name, before in released(release, "arguments.json").items()
     }
     assert {name: found for name, found in faults.items() if found} == {}
 
 
-def test_attributes_of_results():
-    results, faults = describe.results(), []
-    for source, before in released("attributes.json").items():
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [("procedures.procedure", "SingleTest"), ("report.reference", "document"), ("report.api", "document")],
+)
+def test_import_paths_that_the_manual_showed(module, name):
+    assert callable(getattr(importlib.import_module(f"mixtests.{module}"), name))
+
+
+@pytest.fixture(scope="module")
+def results():
+    return describe.results() | describe.later_results()
+
+
+@every_release
+def test_attributes_of_results(release, results):
+    faults = []
+    for source, before in released(release, "attributes.json").items():
         for name, parameters in before.items():
             if not hasattr(results[source], name):
                 faults.append(f"{source}.{name} is gone")
@@ -76,20 +102,24 @@ def test_attributes_of_results():
     assert faults == []
 
 
-def test_flags():
+@every_release
+def test_flags(release):
     now = describe.flags()
-    for command, flags in released("flags.json").items():
+    for command, flags in released(release, "flags.json").items():
         for flag, (count, default, choices) in flags.items():
             assert now[command][flag][:2] == [count, default], flag
             assert not now[command][flag][2] or set(choices) <= set(now[command][flag][2]), flag
 
 
-@pytest.mark.parametrize(("link", "before"), released("links.json").items(), ids=list(released("links.json")))
-def test_links(link, before):
+LINKS = [released(release, "links.json") for release in RELEASES]
+
+
+@pytest.mark.parametrize("link", list(dict.fromkeys(link for links in LINKS for link in links)))
+def test_links(link):
     page, read = describe.visit(ROOT, settings, link)
     assert not page.exception and not page.toast and page.title
     assert [box.value for box in page.error if not box.value.startswith("###")] == []
-    for key, was in before.items():
+    for key, was in (each for links in LINKS for each in links.get(link, {}).items()):
         if key == "weibull_check" and "baseline=weibull" in link:  # The release read it there, to no effect.
             continue
         setting, value = read[key]
@@ -99,59 +129,78 @@ def test_links(link, before):
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    shutil.copy(HERE / "data.csv", tmp_path)
+    for name in ("data.csv", "observed.csv"):
+        shutil.copy(HERE / SECOND / name, tmp_path)
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
 
-@pytest.mark.parametrize("page", [page for page in released("examples.json") if page != "sh"])
-def test_python_examples(page):
-    exec(released("examples.json")[page], scope := {})
+EXAMPLES = {release: released(release, "examples.json") for release in RELEASES}
+SHELL = dict.fromkeys(line for examples in EXAMPLES.values() for line in examples.pop("sh").splitlines())
+PYTHON = {code: f"{release}-{page}" for release, examples in EXAMPLES.items() for page, code in examples.items()}
+# What today's manual still shows is run by the manual's own tests.
+CURRENT = {*describe.examples(ROOT).values(), *describe.commands(ROOT).splitlines()}
+
+
+@pytest.mark.parametrize("code", [pytest.param(code, id=name) for code, name in PYTHON.items() if code not in CURRENT])
+def test_python_examples(code, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    exec(code, scope := {})
     assert scope["mixtests"] is mixtests
 
 
-def test_command_examples(folder):
-    commands = released("examples.json")["sh"].splitlines()
-    assert [main(shlex.split(command)[1:]) for command in commands] == [0] * 5
+@pytest.mark.parametrize("command", [command for command in SHELL if command not in CURRENT])
+def test_command_examples(command, folder):
+    assert main(shlex.split(command)[1:]) == 0
 
 
 PROSE = {"explanation", "headline", "warnings", "notes", "groups_summary", "note", "reason", "name"}
+PROSE |= {"sentences", "summary", "spread"}
+REFITTED = {"/why/model", "/why/gap", "/why/order_p_value"}  # They follow the list of models, which grows.
 SIMULATED = {"p_low", "p_high", "p_holm", "critical_value", "reject", "fired"}
 
 
 def assert_same(before, now, replications, where=""):
     """New fields may appear, and sentences may be reworded. A simulated p-value may move within its error."""
     key = where.rpartition("/")[2]
-    if isinstance(before, dict):
+    if where == "/why/models":
+        columns = next(iter(before.values()))
+        assert now and all(type(row[name]) is type(was) for row in now.values() for name, was in columns.items())
+    elif isinstance(before, dict):
         combined = bool(before.get("parts"))  # Its statistic is made of simulated p-values.
         for name in before:
             assert name in now, f"{where}/{name} is gone"
             if not (combined and name == "statistic"):
                 assert_same(before[name], now[name], replications, f"{where}/{name}")
-    elif key in PROSE | SIMULATED:
+    elif key in PROSE | SIMULATED or where in REFITTED:
         assert type(now) is type(before), where
     elif isinstance(before, list):
         for each, other in zip(before, now, strict=True):
             assert_same(each, other, replications, where)
-    elif key == "p_value" and before is not None:
+    elif key.endswith("p_value") and before is not None:
         error = math.sqrt(2 * (before * (1 - before) + 1 / replications) / replications)
         assert now == pytest.approx(before, abs=4 * error), where
     elif key != "version":
         assert now == (pytest.approx(before, rel=1e-6, abs=1e-9) if isinstance(before, float) else before), where
 
 
-@pytest.mark.parametrize("name", [name for name in COMMANDS if name.endswith(".json")])
+@pytest.mark.parametrize("name", [name for name in COMMANDS | LATER_COMMANDS if name.endswith(".json")])
 def test_json(name, folder, capsys):
-    assert main(shlex.split(COMMANDS[name])) == 0
-    before = released(name)
-    assert_same(before, json.loads(capsys.readouterr().out), before["replications"])
+    assert main(shlex.split((COMMANDS | LATER_COMMANDS)[name])) == 0
+    now = json.loads(capsys.readouterr().out)
+    for path in recorded(name):
+        before = json.loads(path.read_text(encoding="utf-8"))
+        assert_same(before, now, before["replications"])
 
 
 def assert_same_table(name, folder):
     """The old columns come first and in order, so that reading by position works too."""
     read = pd.read_parquet if name.endswith(".parquet") else pd.read_csv
-    before, now = (read(io.BytesIO((place / name).read_bytes())) for place in (HERE, folder))
-    pd.testing.assert_frame_equal(now.iloc[:, : before.shape[1]], before, rtol=1e-6, check_column_type=False)
+    for path in recorded(name):
+        before, now = (read(io.BytesIO(each.read_bytes())) for each in (path, folder / name))
+        if "version" in before:
+            before["version"] = mixtests.__version__
+        pd.testing.assert_frame_equal(now.iloc[:, : before.shape[1]], before, rtol=1e-6, check_column_type=False)
 
 
 @pytest.mark.parametrize("name", [name for name in COMMANDS if not name.endswith(".json")])
@@ -160,8 +209,9 @@ def test_tables(name, folder):
     assert_same_table(name, folder)
 
 
-def test_a_checkpoint_opens_and_its_study_is_computed_again(folder, capsys):
-    shutil.copy(HERE / "power.csv.checkpoint", folder)
+@every_release
+def test_a_checkpoint_opens_and_its_study_is_computed_again(release, folder, capsys):
+    shutil.copy(HERE / release / "power.csv.checkpoint", folder)
     assert main([*shlex.split(COMMANDS["power.csv"]), "--quiet"]) == 0
     assert capsys.readouterr().err == ""  # Neither damaged nor unusable, and nothing of it is trusted.
     assert_same_table("power.csv", folder)

@@ -3,9 +3,13 @@
 import argparse
 import dataclasses
 import inspect
+import json
+import re
+from doctest import DocTestParser
 from unittest import mock
 from urllib.parse import parse_qsl
 
+import pandas as pd
 from streamlit.testing.v1 import AppTest
 
 import mixtests
@@ -64,6 +68,22 @@ def results():
     }
 
 
+def later_results():
+    """The same for the classes that came with release 116bc0c."""
+    durations = mixtests.Mixture.two(0.3, 8).sample(40, 0)
+    sample = mixtests.as_sample(durations + 1, entry=1, covariates=pd.DataFrame({"site": ["a", "b"] * 20}))
+    return {
+        "FAMILIES['gamma']": mixtests.FAMILIES["gamma"],
+        "as_sample().covariates": sample.covariates,
+        "compare_heterogeneity()": mixtests.compare_heterogeneity(sample),
+        "compare_units()": mixtests.compare_units(durations, ["a", "b"] * 20, replications=99),
+        "diagnose().premise": mixtests.diagnose(durations, "ds", replications=99).premise,
+        "explain()": mixtests.explain(durations, replications=99),
+        "fit_family()": mixtests.fit_family(durations, "gamma"),
+        "sample_size()": mixtests.sample_size(mixtests.Mixture.two(0.3, 8), "ds"),
+    }
+
+
 def attributes(instance):
     """Public name -> the parameters of a method, or None."""
     kind = type(instance)
@@ -75,17 +95,44 @@ def attributes(instance):
     }
 
 
+def _plain(default):
+    """As JSON gives it back."""
+    return json.loads(json.dumps(default, default=str))
+
+
 def flags():
     """Command -> flag -> [how many values it takes, its default, its choices]."""
     found = {}
-    for command in ("app", "test", "power", "reproduce"):
+    for command in ("app", "test", "power", "reproduce", "handout", "atlas"):
+        if not hasattr(cli, command):
+            continue
         getattr(cli, command).add_arguments(parser := argparse.ArgumentParser())
         found[command] = {
-            flag: [action.nargs, action.default, list(action.choices or [])]
+            flag: [action.nargs, _plain(action.default), list(action.choices or [])]
             for action in parser._actions
             for flag in action.option_strings or [action.dest]
         }
     return found
+
+
+def examples(root):
+    """Where it stands -> the code of each Python example in the manual and the walk-through."""
+    found = {}
+    for page in [root / "README.md", *sorted((root / "docs").glob("*.md"))]:
+        text = page.read_text(encoding="utf-8")
+        found[page.name] = "\n".join(re.findall("```python\n(.*?)```", text, re.DOTALL))
+        for name, section in re.findall(r"^## (\w+)\n(.*?)(?=^## |\Z)", text, re.DOTALL | re.M):
+            sessions = "\n".join(re.findall("```pycon\n(.*?)```", section, re.DOTALL))
+            found[f"{page.name}#{name}"] = "".join(each.source for each in DocTestParser().get_examples(sessions))
+    for notebook in (root / "docs").glob("*.ipynb"):
+        cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
+        found[notebook.name] = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    return {name: code for name, code in found.items() if code}
+
+
+def commands(root):
+    """The manual's examples of the command line."""
+    return "".join(re.findall("```sh\n(.*?)```", (root / "docs/library.md").read_text(encoding="utf-8"), re.DOTALL))
 
 
 def visit(root, settings, link):

@@ -1,15 +1,16 @@
-"""Made the files in this folder. In a checkout of the release: python PATH/TO/tests/released/record.py"""
+"""Made the folders beside it. In an untouched checkout of a release: python PATH/TO/tests/released/record.py COMMIT"""
 
 import contextlib
+import importlib
 import io
 import json
-import re
 import shlex
 import sys
 from pathlib import Path
 from unittest import mock
 
 HERE, RELEASE = Path(__file__).resolve().parent, Path.cwd()
+FIRST, SECOND = RELEASES = ("8797fc0", "116bc0c")
 COMMANDS = {
     "result.json": "test data.csv --column hours --event status --group site --replications 999 --json",
     "weibull.json": "test data.csv --column hours --baseline weibull --tests weibull-d --replications 199 --json",
@@ -19,6 +20,14 @@ COMMANDS = {
     "power.parquet": "power --tests ds,elr2 --n 20 --first 5 --v 1,5 --alpha 0.1,0.05 --replications 300 "
     "-o power.parquet",
     "cells.csv": "reproduce stehlik-wagner-1 --effort 0.01 -o cells.csv",
+}
+LATER_COMMANDS = {
+    "covariates.json": "test data.csv --column hours --event status --covariates site --baseline weibull --tests ds "
+    "--replications 199 --json",
+    "observed.json": "test observed.csv --column from --upper to --entry entry --count units --tests ds "
+    "--replications 199 --json",
+    "units.json": "test data.csv --column hours --id site --longer-than 0.1 --tests ds --replications 199 "
+    "--no-explain --json",
 }
 LINKS = [
     "/",
@@ -36,13 +45,21 @@ LINKS = [
     "/reference?test=ks-ds",
     "/published?table=stehlik-wagner-2",
 ]
+LATER_LINKS = [
+    "/sample?source=simulate&sample_entry=0.5&sample_inspections=1&sample_batches=3&replications=999",
+    "/power?simulate=yes&tests=ds&replications=500",
+    "/lessons?lesson=lookalikes&sigma=2",
+    "/lessons?lesson=omitted&allow=yes&batches=4",
+    "/lessons?lesson=rounding&allow=yes",
+    "/lessons?lesson=winner&omnibus=yes",
+]
 # Reachable from a result, but the engine's own working parts: no page of the manual names them.
 WORKING_PARTS = {
     "diagnose().observed": "axis_unit batch coarse estimation_batch estimation_times key positive recorded tested "
     "to_durations",
     "diagnose().plan": "by_default left_out of outcomes scenario setting stages verdict verdict_request was_cut",
-    "fit_mixture()": "at",
-}
+    "explain()": "evidence finding of ranked words",
+} | dict.fromkeys(["fit_mixture()", "fit_family()"], "at covariates effects origin origin_weights point profiles")
 
 
 def allowed(setting):
@@ -52,29 +69,35 @@ def allowed(setting):
     return [setting.encode(setting.low), setting.encode(setting.high)] if hasattr(setting, "low") else []
 
 
-def write(name, entries):
+def write(path, entries):
     """One entry a line, so that a difference is easy to read."""
     lines = [f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in entries.items()]
-    (HERE / name).write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+    path.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
 
-def record_interface():
+def record_interface(folder):
     import describe
 
     import mixtests
-    from mixtests.dashboard import settings
 
-    results = describe.results()
+    later = folder.name != FIRST
+    settings = importlib.import_module(f"mixtests.dashboard{'.common' * later}.settings")
+    results = describe.results() | (describe.later_results() if later else {})
     made = {name.removesuffix("()"): type(each) for name, each in results.items() if name[0].isupper() and "(" in name}
-    write("names.json", {"names": mixtests.__all__, "tests": list(mixtests.TESTS)})
-    write("arguments.json", describe.functions() | {name: describe.parameters(kind) for name, kind in made.items()})
+    listed = {"names": mixtests.__all__, "tests": list(mixtests.TESTS)}
+    write(folder / "names.json", listed | ({"families": list(mixtests.FAMILIES)} if later else {}))
+    write(
+        folder / "arguments.json",
+        describe.functions() | {name: describe.parameters(kind) for name, kind in made.items()},
+    )
     attributes = {name: describe.attributes(each) for name, each in results.items()}
-    for source, names in WORKING_PARTS.items():
-        attributes[source] = {name: found for name, found in attributes[source].items() if name not in names.split()}
-    write("attributes.json", attributes)
-    write("flags.json", describe.flags())
+    for source, found in attributes.items():
+        for name in ["shared", *WORKING_PARTS.get(source, "").split()]:
+            found.pop(name, None)
+    write(folder / "attributes.json", attributes)
+    write(folder / "flags.json", describe.flags())
     links = {}
-    for link in LINKS:
+    for link in LINKS + LATER_LINKS * later:
         page, read = describe.visit(RELEASE, settings, link)
         assert not page.exception and not page.toast, link
         links[link] = {
@@ -85,23 +108,23 @@ def record_interface():
             }
             for key, (setting, value) in read.items()
         }
-    write("links.json", links)
-    pages = [RELEASE / "README.md", *sorted((RELEASE / "docs").glob("*.md"))]
-    blocks = {page.name: re.findall("```python\n(.*?)```", page.read_text(), re.DOTALL) for page in pages}
-    commands = re.findall("```sh\n(.*?)```", (RELEASE / "docs/library.md").read_text(), re.DOTALL)
-    write("examples.json", {name: "\n".join(code) for name, code in blocks.items() if code} | {"sh": "".join(commands)})
+    write(folder / "links.json", links)
+    write(folder / "examples.json", describe.examples(RELEASE) | {"sh": describe.commands(RELEASE)})
 
 
-def record_outputs():
+def record_outputs(folder):
     import mixtests
     from mixtests.cli import main
     from mixtests.simulation.checkpoint import Checkpoint
 
     hours = mixtests.Mixture.two(0.3, 8).sample(60, 0)
     rows = [f"{value:.6f},{int(row % 5 > 0)},{'ab'[row % 2]}" for row, value in enumerate(hours)]
-    with contextlib.chdir(HERE):
+    with contextlib.chdir(folder):
         Path("data.csv").write_text("\n".join(["hours,status,site", *rows, "NA,1,a"]) + "\n")
-        for name, command in COMMANDS.items():
+        if later := folder.name != FIRST:
+            classes = [f"{low},{low + 2},{entry},{90 // (low + 3)}" for entry in (0, 2) for low in range(entry, 16, 2)]
+            Path("observed.csv").write_text("\n".join(["from,to,entry,units", *classes, "16,inf,0,9"]) + "\n")
+        for name, command in (COMMANDS | (LATER_COMMANDS if later else {})).items():
             finish = Checkpoint.close if name == "power.csv" else Checkpoint.remove  # As if that run had been killed.
             with contextlib.redirect_stdout(io.StringIO()) as printed, mock.patch.object(Checkpoint, "remove", finish):
                 assert main(shlex.split(command)) == 0
@@ -111,5 +134,6 @@ def record_outputs():
 
 if __name__ == "__main__":
     sys.path.insert(0, str(RELEASE))
-    record_interface()
-    record_outputs()
+    (target := HERE / sys.argv[1]).mkdir()
+    record_interface(target)
+    record_outputs(target)

@@ -17,8 +17,8 @@ from scipy import special
 from benchmarks.omnibus import ALPHA, DENSE_GRID, OTHER_GRID, RIVALS, two_components
 from benchmarks.timing import header, row
 from mixtests import TESTS, Mixture, power
-from mixtests.fitting.batch import Batch
 from mixtests.models.populations import HOMOGENEOUS
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.simulation.chunks import Request
 from mixtests.simulation.engine import simulate
 from mixtests.simulation.scenario import plain_scenario

@@ -16,10 +16,10 @@ from scipy import special
 from scipy.optimize import brentq, minimize
 
 from mixtests import TESTS, ContinuousMixture, Mixture
-from mixtests.fitting.batch import Batch
 from mixtests.models.baselines import as_baseline
 from mixtests.models.censoring import FixedCensoring, RandomCensoring
 from mixtests.procedures import averaged
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.procedure import measures_of
 from mixtests.simulation.calibration import NullLaw
 from mixtests.simulation.chunks import ALTERNATIVE_STREAM, Request

@@ -18,7 +18,7 @@ import pandas as pd
 
 import mixtests
 from benchmarks.designs import SCHEMES, Inspected, Recorded, Regression
-from mixtests.fitting.tested import batch_of
+from mixtests.procedures.inputs.from_premise import batch_of
 from mixtests.simulation.engine import Engine, use_engine
 
 SEED = 0

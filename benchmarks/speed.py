@@ -17,9 +17,9 @@ from scipy import stats
 
 import mixtests
 from benchmarks.timing import header, row, seconds, target
-from mixtests.fitting.maxima import WEIBULL_STARTS
 from mixtests.fitting.premise import settle
-from mixtests.fitting.tested import batch_of
+from mixtests.procedures.climbing.maxima import WEIBULL_STARTS
+from mixtests.procedures.inputs.from_premise import batch_of
 from tests import reference
 
 REPLICATIONS = 10_000

@@ -1,36 +1,39 @@
 """Do these durations come from one population, or from a hidden mixture?"""
 
+from mixtests.conclusion.bootstrap import bootstrap_intervals
+from mixtests.conclusion.columns import rank_columns
+from mixtests.conclusion.heterogeneity import Heterogeneity, compare_heterogeneity
+from mixtests.conclusion.result import Explanation, explain
 from mixtests.data.examples import load_example
 from mixtests.data.files.reading import Reading, read_durations
 from mixtests.data.sample import Sample, as_sample
 from mixtests.data.simulated import simulate_sample
-from mixtests.diagnosis.explanation.result import Explanation, explain
+from mixtests.diagnosis.components import count_components
 from mixtests.diagnosis.formulas import critical_values, part_critical_values, statistic
 from mixtests.diagnosis.groups import GroupDiagnosis, diagnose_groups
 from mixtests.diagnosis.result import Diagnosis, diagnose
+from mixtests.diagnosis.t_star import corrected_statistics
+from mixtests.diagnosis.units import UnitComparison, compare_units
+from mixtests.diagnosis.weibull import mixture_or_weibull
 from mixtests.errors import InputError
-from mixtests.fitting.em import run_em
+from mixtests.figures import results as _figures  # noqa: F401  It registers on the door.
 from mixtests.fitting.family_fit import FamilyFit, fit_family
 from mixtests.fitting.mixture_fit import MixtureFit, fit_mixture
-from mixtests.fitting.npmle import mixing_distribution
-from mixtests.fitting.starts import AroundMean, AroundTrueMean, Multistart, OrderStatistics
-from mixtests.fitting.surface import likelihood_surface
 from mixtests.models.families import FAMILIES
 from mixtests.models.populations import ContinuousMixture, Mixture, Subpopulations
+from mixtests.procedures.climbing.em import run_em
+from mixtests.procedures.climbing.npmle import mixing_distribution
+from mixtests.procedures.climbing.starts import AroundMean, AroundTrueMean, Multistart, OrderStatistics
+from mixtests.procedures.climbing.surface import likelihood_surface
 from mixtests.procedures.likelihood_ratio import lr_test
 from mixtests.procedures.registry import TESTS
 from mixtests.procedures.subpopulations import elr_test
 from mixtests.report.html import html_report
 from mixtests.studies.atlas.lookup import atlas_power
-from mixtests.studies.columns import rank_columns
-from mixtests.studies.components import bootstrap_intervals, count_components
 from mixtests.studies.envelope import power_envelope
-from mixtests.studies.heterogeneity import Heterogeneity, compare_heterogeneity
 from mixtests.studies.planning import detectable_ratio, reach, sample_size
 from mixtests.studies.power import power
 from mixtests.studies.published.store import reproduce
-from mixtests.studies.units import UnitComparison, compare_units
-from mixtests.studies.weibull import corrected_statistics, mixture_or_weibull
 from mixtests.version import __version__
 
 __all__ = [

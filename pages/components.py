@@ -4,7 +4,7 @@ from mixtests.dashboard.common import shell
 from mixtests.dashboard.inputs import source
 from mixtests.dashboard.inputs.subject import Subject
 from mixtests.dashboard.views.components import answer, closing, criteria
-from mixtests.studies.components import compare_fits
+from mixtests.diagnosis.components import compare_fits
 
 with shell.page(
     "components", "After a rejection: how many groups, how large, and how sure? Try one component more than the best."

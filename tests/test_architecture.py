@@ -1,53 +1,66 @@
 import ast
+import functools
+import graphlib
 import subprocess
 import sys
 
 from tests.conftest import ROOT
 
 LAYERS = [
-    {"errors", "arrays", "memo", "version", "display", "processes"},
+    {"errors", "arrays", "memo", "version", "display", "processes", "words", "door"},
     {"kernels", "models"},
     {"fitting", "data"},
     {"procedures"},
     {"simulation"},
     {"diagnosis", "studies"},
+    {"conclusion"},
     {"figures", "report"},
     {"dashboard", "cli"},
 ]
 LAYER_OF = {part: level for level, parts in enumerate(LAYERS) for part in parts}
+EXCEPTIONS = {("mixtests.fitting.mixture_fit", "procedures")}  # It borrows the search behind `count_components`.
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in (ROOT / "mixtests").rglob("*.py")
+}
 
 
-def hand_overs(tree):
-    """The imports of methods that do nothing but import and return a call."""
-    for kind in ast.walk(tree):
-        for method in kind.body if isinstance(kind, ast.ClassDef) else []:
-            match method:
-                case ast.FunctionDef(body=[ast.Expr(), ast.ImportFrom() as found, ast.Return(value=ast.Call())]):
-                    yield found
+@functools.cache
+def names_imported(path):
+    """Wherever the import stands, so inside functions too."""
+    nodes = [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom | ast.Import)]
+    assert not any(getattr(node, "level", 0) for node in nodes), f"{path} has a relative import"
+    return [
+        (f"{node.module}.{alias.name}" if isinstance(node, ast.ImportFrom) else alias.name).split(".")
+        for node in nodes
+        for alias in node.names
+    ]
 
 
-def names_imported(path, with_hand_overs=True):
-    tree = ast.parse(path.read_text(encoding="utf-8"))
-    excused = [] if with_hand_overs else list(hand_overs(tree))
-    for node in ast.walk(tree):
-        if isinstance(node, ast.ImportFrom | ast.Import) and node not in excused:
-            for alias in node.names:
-                yield (f"{node.module}.{alias.name}" if isinstance(node, ast.ImportFrom) else alias.name).split(".")
+def imports():
+    for module, path in MODULES.items():
+        if module not in ("mixtests", "mixtests.__main__"):
+            yield from ((module.split(".")[1], name) for name in names_imported(path))
 
 
-def imports(with_hand_overs=True):
-    for path in (ROOT / "mixtests").rglob("*.py"):
-        part = path.relative_to(ROOT / "mixtests").parts[0].removesuffix(".py")
-        if not part.startswith("__"):
-            yield from ((part, name) for name in names_imported(path, with_hand_overs))
+def modules_imported(module):
+    names = [name for name in names_imported(MODULES[module]) if name[0] == "mixtests"]
+    return {".".join(name if ".".join(name) in MODULES else name[:-1]) for name in names}
 
 
 def test_imports_run_downwards():
-    assert [
-        (part, name)
-        for part, name in imports(with_hand_overs=False)
-        if name[0] == "mixtests" and LAYER_OF[name[1]] > LAYER_OF[part]
-    ] == []
+    upwards = {
+        (module, other.split(".")[1])
+        for module in MODULES.keys() - {"mixtests", "mixtests.__main__"}
+        for other in modules_imported(module)
+        if LAYER_OF[other.split(".")[1]] > LAYER_OF[module.split(".")[1]]
+    }
+    assert upwards == EXCEPTIONS
+
+
+def test_the_modules_form_no_circle():
+    order = graphlib.TopologicalSorter({module: modules_imported(module) for module in MODULES}).static_order()
+    assert set(order) == set(MODULES)
 
 
 def test_streamlit_and_numba_each_have_one_door():

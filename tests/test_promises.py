@@ -21,7 +21,6 @@ from tests.conftest import ROOT
 from tests.released import describe
 from tests.released.record import COMMANDS, HERE, LATER_COMMANDS, RELEASES, SECOND
 
-
 every_release = pytest.mark.parametrize("release", RELEASES)
 
 

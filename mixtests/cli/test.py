@@ -12,10 +12,14 @@ import pandas as pd
 
 from mixtests.cli.common import check_writable, given_settings, list_of, write_file, write_table
 from mixtests.cli.reading import add_reading_arguments, loader_code, read_file, roles_in_words
+from mixtests.conclusion.columns import rank_columns, summarise_columns
+from mixtests.conclusion.heterogeneity import Heterogeneity, compare_heterogeneity, has_frailty
+from mixtests.conclusion.result import Explanation
 from mixtests.data.files.reading import Reading
-from mixtests.diagnosis.explanation.result import Explanation
 from mixtests.diagnosis.groups import GroupDiagnosis, diagnose_groups
 from mixtests.diagnosis.result import Diagnosis, diagnose
+from mixtests.diagnosis.t_star import corrected_statistics
+from mixtests.diagnosis.units import UnitComparison, compare_units, repeats
 from mixtests.errors import InputError
 from mixtests.models.baselines import SPELLINGS
 from mixtests.models.rounding import RULES
@@ -27,10 +31,6 @@ from mixtests.report.tables import (
     readable_models,
     readable_outcomes,
 )
-from mixtests.studies.columns import rank_columns, summarise_columns
-from mixtests.studies.heterogeneity import Heterogeneity, compare_heterogeneity, has_frailty
-from mixtests.studies.units import UnitComparison, compare_units, repeats
-from mixtests.studies.weibull import corrected_statistics
 from mixtests.version import stamp
 
 _MODELS_SHOWN = 6

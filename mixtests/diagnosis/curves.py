@@ -6,12 +6,12 @@ import numpy as np
 
 from mixtests.arrays import Floats
 from mixtests.diagnosis.plan import Plan
-from mixtests.fitting.batch import Batch
-from mixtests.fitting.fitted import fitted_rows
+from mixtests.fitting.fitted_rows import fitted_rows
 from mixtests.fitting.nonparametric import SurvivalEstimate, survival_estimate
 from mixtests.fitting.premise import Premise
 from mixtests.models.censoring import kaplan_meier
 from mixtests.procedures.goodness_of_fit import time_on_test_curve
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.simulation.chunks import Request
 
 SHARES = np.linspace(0, 1, 81)

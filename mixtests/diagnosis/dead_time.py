@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixtests.fitting.intervals import rows_of
+from mixtests.fitting.cells import rows_of
 from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
 

@@ -10,8 +10,8 @@ from mixtests.data.sample import Durations
 from mixtests.diagnosis.result import diagnose
 from mixtests.errors import positive_number, whole_number
 from mixtests.fitting.premise import settle
-from mixtests.fitting.tested import batch_of
 from mixtests.models.baselines import BaselineLike
+from mixtests.procedures.inputs.from_premise import batch_of
 from mixtests.procedures.procedure import SingleTest
 from mixtests.procedures.registry import TestLike, as_test, require_available
 from mixtests.simulation.calibration import NullLaw, require_enough

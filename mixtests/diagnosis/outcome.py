@@ -3,16 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from mixtests.procedures.procedure import CombinedTest, Procedure
 from mixtests.simulation.calibration import NullLaw, allowed_count, share_interval
 
 WAITING = "waiting"
-
-
-def format_p(p_value: float) -> str:
-    return f"{p_value:.2f}" if p_value >= 0.1 else np.format_float_positional(p_value, 2, fractional=False, trim="-")
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from mixtests.arrays import Floats
 from mixtests.diagnosis.outcome import WAITING, Outcome, judge
 from mixtests.diagnosis.verdict import VERDICT_TEST, Verdict, reach_verdict, untestable, verdict_tests
 from mixtests.errors import whole_number
-from mixtests.fitting.batch import Batch
-from mixtests.fitting.fitted import information
+from mixtests.fitting.fitted_rows import information
 from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
-from mixtests.fitting.tested import batch_of
+from mixtests.procedures.inputs.batch import Batch
+from mixtests.procedures.inputs.from_premise import batch_of
 from mixtests.procedures.likelihood_ratio import LR_MULTISTART
 from mixtests.procedures.procedure import Cost, Measure, Procedure, Setting, measures_of
 from mixtests.procedures.registry import TestLike, as_tests, for_baseline

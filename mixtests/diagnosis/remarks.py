@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from mixtests import door
 from mixtests.diagnosis.dead_time import dead_time
 from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
-from mixtests.fitting.tested import hidden_ends, tested_design
+from mixtests.procedures.inputs.from_premise import hidden_ends, tested_design
 
 FEW_EVENTS = 10
 
@@ -19,6 +20,7 @@ def baseline_in_words(premise: Premise) -> str:
     return text + "."
 
 
+@door.assumptions.register
 def assumptions(premise: Premise) -> list[str]:
     sample, lines = premise.sample, [baseline_in_words(premise)]
     if premise.rounding:
@@ -87,6 +89,7 @@ def _on_rounding(premise: Premise) -> list[str]:
     return found
 
 
+@door.warnings.register
 def warnings(premise: Premise) -> list[str]:
     sample, found = premise.sample, []
     ends = sample.n - sample.censored

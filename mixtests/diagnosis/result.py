@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 from plotly.graph_objects import Figure
 
+from mixtests import door
 from mixtests.arrays import Column
 from mixtests.data.sample import Durations
 from mixtests.diagnosis import remarks
@@ -185,9 +186,7 @@ class Diagnosis(Displayed):
 
         `kind` may also be "time-on-test", or "null" for the verdict's test among simulated single populations.
         """
-        from mixtests.figures import results
-
-        return results.of_diagnosis(self, kind, unit)
+        return door.figure(self, kind, unit)
 
 
 def diagnose(

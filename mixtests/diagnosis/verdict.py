@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixtests.diagnosis.outcome import Outcome, format_p
-from mixtests.diagnosis.words import format_mean, format_share, listed
-from mixtests.fitting.fitted import information
+from mixtests.diagnosis.outcome import Outcome
+from mixtests.fitting.fitted_rows import information
 from mixtests.fitting.mixture_fit import fit_mixture, most_components
 from mixtests.fitting.premise import Premise
-from mixtests.fitting.tested import batch_of
 from mixtests.models.censoring import kaplan_meier
 from mixtests.procedures.combined import OMNIBUS
 from mixtests.procedures.goodness_of_fit import RISING_HAZARD
+from mixtests.procedures.inputs.from_premise import batch_of
 from mixtests.procedures.procedure import Procedure, Setting
+from mixtests.words import format_mean, format_p, format_share, listed
 
 MIXTURE, NO_EVIDENCE, OTHER_DEPARTURE = "mixture", "no-evidence", "other-departure"
 HEADLINES = {

@@ -6,14 +6,15 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mixtests.arrays import Integers
+from mixtests.conclusion.order import Order
 from mixtests.data.sample import Sample
 from mixtests.diagnosis.curves import thinned
-from mixtests.diagnosis.explanation.order import Order
-from mixtests.diagnosis.outcome import Outcome, format_p
+from mixtests.diagnosis.outcome import Outcome
 from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.figures.intervals import category_axis, intervals
 from mixtests.figures.sample import HEIGHT, duration_title
 from mixtests.figures.style import BLUE, GREY, ORANGE, RED, axis, dots, figure, line, rule
+from mixtests.words import format_p
 
 _MOST_DOTS = 2_000
 

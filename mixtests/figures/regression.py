@@ -13,7 +13,7 @@ from mixtests.figures.sample import HEIGHT
 from mixtests.figures.style import BLUE, GREEN, ORANGE, axis, band, figure, line, rule
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.premise import Premise
-from mixtests.fitting.tested import batch_of
+from mixtests.procedures.inputs.from_premise import batch_of
 
 _LOOKS = ((BLUE, "circle"), (ORANGE, "diamond"), (GREEN, "square"))
 _MOST_UNITS = 40

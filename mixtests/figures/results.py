@@ -3,20 +3,23 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from mixtests import door
+from mixtests.conclusion.heterogeneity import Heterogeneity
 from mixtests.diagnosis.curves import band_request, simultaneous_band, time_on_test_gap
 from mixtests.diagnosis.result import Diagnosis
+from mixtests.diagnosis.units import UnitComparison
+from mixtests.diagnosis.weibull import WeibullCheck
 from mixtests.errors import InputError, one_of, plain_text
 from mixtests.figures import populations, regression, sample, surface
 from mixtests.figures.style import BLUE, axis, band, figure, line, look, rule
-from mixtests.fitting.em import EMRun
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.mixture_fit import fit_mixture, most_components
-from mixtests.fitting.npmle import MixingDistribution
 from mixtests.fitting.premise import Premise
-from mixtests.fitting.surface import Surface
 from mixtests.models.populations import Mixture
+from mixtests.procedures.climbing.em import EMRun
+from mixtests.procedures.climbing.npmle import MixingDistribution
+from mixtests.procedures.climbing.surface import Surface
 from mixtests.simulation.engine import simulate
-from mixtests.studies.heterogeneity import Heterogeneity
 from mixtests.studies.planning import Solution
 
 _WITH_FITS = {
@@ -29,14 +32,16 @@ _WITH_FITS = {
 _OF_A_MIXTURE = {"density": populations.density, "survival": populations.survival, "hazard": populations.hazard}
 
 
-def of_fits(premise: Premise, fits: sample.Fits, kind: str, unit: str) -> go.Figure:
+def _of_fits(premise: Premise, fits: sample.Fits, kind: str, unit: str) -> go.Figure:
     return _WITH_FITS[one_of("kind", kind, _WITH_FITS)](premise, fits, plain_text("unit", unit))
 
 
+@door.figure.register
 def of_fit(fit: Fit, kind: str, unit: str) -> go.Figure:
-    return of_fits(fit.premise, {"Fit": fit}, kind, unit)
+    return _of_fits(fit.premise, {"Fit": fit}, kind, unit)
 
 
+@door.figure.register
 def of_diagnosis(diagnosis: Diagnosis, kind: str, unit: str) -> go.Figure:
     premise = diagnosis.premise
     if one_of("kind", kind, [*_WITH_FITS, "time-on-test", "null"]) == "null":
@@ -45,32 +50,49 @@ def of_diagnosis(diagnosis: Diagnosis, kind: str, unit: str) -> go.Figure:
         gaps = simulate(band_request(diagnosis.plan))[time_on_test_gap]
         return sample.time_on_test(premise, simultaneous_band(gaps, diagnosis.alpha))
     names = ["One population", "Two groups"][: most_components(premise)]
-    return of_fits(premise, {name: fit_mixture(premise, k) for k, name in enumerate(names, 1)}, kind, unit)
+    return _of_fits(premise, {name: fit_mixture(premise, k) for k, name in enumerate(names, 1)}, kind, unit)
 
 
+@door.figure.register
 def of_heterogeneity(found: Heterogeneity) -> go.Figure:
     if found.coefficients().empty:
         raise InputError("There are no coefficients to draw, as the sample has no covariates. Plot one of `fits`.")
     return regression.forest(found.drawn)
 
 
+@door.figure.register
+def of_weibull_check(check: WeibullCheck, kind: str, unit: str) -> go.Figure:
+    fits = {name: check.fits[name] for name in ("One Weibull", "Two exponentials")}
+    return _of_fits(check.weibull.premise, fits, kind, unit)
+
+
+@door.figure.register
+def of_units(units: UnitComparison) -> go.Figure:
+    return regression.unit_rates(units.table)
+
+
+@door.figure.register
 def of_mixing_distribution(result: MixingDistribution) -> go.Figure:
     return sample.gradient(result, "Scale of a further component (θ)")
 
 
+@door.figure.register
 def of_mixture(mixture: Mixture, kind: str) -> go.Figure:
     return _OF_A_MIXTURE[one_of("kind", kind, _OF_A_MIXTURE)](mixture)
 
 
+@door.figure.register
 def of_surface(found: Surface) -> go.Figure:
     steps = np.diff(found.means1)
     return surface.relief(found, {}, log=not np.allclose(steps / steps[0], 1))
 
 
+@door.figure.register
 def of_em_run(run: EMRun) -> go.Figure:
     return surface.climbs({str(run.settings): surface.Path(run, look("lr"))})
 
 
+@door.figure.register
 def of_solution(solution: Solution) -> go.Figure:
     at, curve = solution.curve["at"], solution.curve
     traces = [

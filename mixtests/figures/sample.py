@@ -27,10 +27,10 @@ from mixtests.figures.style import (
 )
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.mixture_fit import MixtureFit
-from mixtests.fitting.npmle import MixingDistribution
 from mixtests.fitting.premise import Premise
-from mixtests.fitting.tested import batch_of
 from mixtests.fitting.two_shapes import TwoShapeFit
+from mixtests.procedures.climbing.npmle import MixingDistribution
+from mixtests.procedures.inputs.from_premise import batch_of
 
 Fits = Mapping[str, Fit]
 FIT_LOOKS = ((BLUE, "dash"), (ORANGE, "solid"), (GREEN, "dashdot"))

@@ -7,8 +7,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mixtests.figures.style import GREY, PALETTE, Look, axis, dots, faint, figure, line
-from mixtests.fitting.em import EMRun
-from mixtests.fitting.surface import Basins, Surface
+from mixtests.procedures.climbing.em import EMRun
+from mixtests.procedures.climbing.surface import Basins, Surface
 
 HEIGHT = 470
 _MOST_MAXIMA = 7

@@ -1,1 +1,1 @@
-"""Estimators: the one-population fit, the EM that defines the tests, and real maxima."""
+"""Estimation: what is assumed of a sample, the terms of its likelihood, and models fitted to their maximum."""

@@ -14,7 +14,7 @@ from mixtests.data.sample import Durations
 from mixtests.display import Block
 from mixtests.fitting.family_search import covariance, ground_of, maximum, usual_starts
 from mixtests.fitting.fit import Fit
-from mixtests.fitting.fitted import fitted_rows, require_identified
+from mixtests.fitting.fitted_rows import fitted_rows, require_identified
 from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise, settle
 from mixtests.fitting.regression import time_ratio_table

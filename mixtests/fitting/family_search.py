@@ -13,7 +13,7 @@ import numpy as np
 from scipy import optimize
 
 from mixtests.arrays import Floats
-from mixtests.fitting.fitted import fitted_rows
+from mixtests.fitting.fitted_rows import fitted_rows
 from mixtests.fitting.likelihood import log_terms
 from mixtests.fitting.premise import Premise
 from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT, Terms, fit_one_population, terms_of

@@ -8,11 +8,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from plotly.graph_objects import Figure
 
+from mixtests import door
 from mixtests.arrays import Floats
 from mixtests.data.covariates import Covariates
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError
-from mixtests.fitting.fitted import fitted_rows
+from mixtests.fitting.fitted_rows import fitted_rows
 from mixtests.fitting.premise import Premise
 from mixtests.memo import Memo
 
@@ -93,6 +94,4 @@ class Fit(Memo, Displayed):
 
     def plot(self, kind: str = "survival", unit: str = "") -> Figure:
         """The fit over the sample: "survival", "histogram", "log-histogram", "hazard" or "weibull"."""
-        from mixtests.figures import results
-
-        return results.of_fit(self, kind, unit)
+        return door.figure(self, kind, unit)

@@ -14,17 +14,25 @@ from mixtests.arrays import Column, Floats, as_times
 from mixtests.data.sample import Durations, Sample
 from mixtests.display import Block
 from mixtests.errors import InputError, switch, whole_number
-from mixtests.fitting.batch import Batch
 from mixtests.fitting.fit import Fit
-from mixtests.fitting.fitted import fitted_rows, fitting_ground, information, require_identified, rows_in_order
+from mixtests.fitting.fitted_rows import fitted_rows, information, require_identified, rows_in_order
 from mixtests.fitting.likelihood import log_jacobian, log_terms
 from mixtests.fitting.premise import Premise, settle
 from mixtests.fitting.regression import coefficient_table, effects_at, require_finite
-from mixtests.fitting.search import NEVER, best_fit, best_with_never_ending, components_in, moving, whole_terms
 from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT, origin_of, terms_of
 from mixtests.models.baselines import BaselineLike
 from mixtests.models.families import gumbel_log_pdf, gumbel_log_sf
 from mixtests.models.rows import Rows
+from mixtests.procedures.climbing.ground import fitting_ground
+from mixtests.procedures.climbing.search import (
+    NEVER,
+    best_fit,
+    best_with_never_ending,
+    components_in,
+    moving,
+    whole_terms,
+)
+from mixtests.procedures.inputs.batch import Batch
 
 MAX_COMPONENTS = 5
 _NEVER_ENDS = 1e-4  # A component's cumulative hazard at the longest duration, below which its rate is zero.
@@ -55,7 +63,7 @@ class MixtureFit(Fit):
     typical_scales: Floats  # At the covariates' means.
     origin_weights: Floats  # Among those who outlast `origin`.
     shape: float
-    point: Floats  # As `fitting.search` found it.
+    point: Floats  # As `procedures.climbing.search` found it.
     never_ends: bool = False  # Whether the last component was held at a rate of zero.
 
     @classmethod

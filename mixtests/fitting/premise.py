@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from mixtests import door
 from mixtests.arrays import Column
 from mixtests.data.columns import refuse_rows
 from mixtests.data.grid import find_grid, find_two_grids
 from mixtests.data.sample import MAX_DURATIONS, Durations, Sample, as_sample
 from mixtests.errors import InputError, one_of, positive_number
-from mixtests.fitting.rules import likeliest_rule
+from mixtests.fitting.rounding_rule import likeliest_rule
 from mixtests.memo import Memo
 from mixtests.models.baselines import Baseline, BaselineLike, as_baseline
 from mixtests.models.rounding import RULES, Rounding, TwoSteps
@@ -19,7 +20,7 @@ from mixtests.models.rounding import RULES, Rounding, TwoSteps
 
 @dataclass(frozen=True, eq=False)
 class Premise(Memo):
-    """It only states. `mixture_fit` fits it, `tested` makes its batch, and `diagnosis.remarks` puts it in words."""
+    """It only states. Fits read its rows, tests read its batch, and `diagnosis.remarks` puts it in words."""
 
     sample: Sample
     baseline: Baseline
@@ -34,15 +35,11 @@ class Premise(Memo):
 
     def assumptions(self) -> list[str]:
         """What is assumed, in sentences."""
-        from mixtests.diagnosis import remarks
-
-        return remarks.assumptions(self)
+        return door.assumptions(self)
 
     def warnings(self) -> list[str]:
         """What a reader of any result on this sample should know."""
-        from mixtests.diagnosis import remarks
-
-        return remarks.warnings(self)
+        return door.warnings(self)
 
 
 def _detected(sample: Sample) -> Rounding | None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from mixtests.arrays import Floats
 from mixtests.fitting.fit import Fit
-from mixtests.fitting.fitted import rows_in_order
+from mixtests.fitting.fitted_rows import rows_in_order
 from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
 from mixtests.models.rows import Rows

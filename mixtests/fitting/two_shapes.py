@@ -12,7 +12,7 @@ from scipy import special
 from mixtests.arrays import Floats
 from mixtests.fitting.family_fit import FamilyFit
 from mixtests.fitting.family_search import Ground, ground_of, maximum
-from mixtests.fitting.fitted import require_identified, rows_in_order
+from mixtests.fitting.fitted_rows import require_identified, rows_in_order
 from mixtests.fitting.mixture_fit import MixtureFit, members_of
 from mixtests.fitting.premise import Premise
 from mixtests.fitting.terms import EXACT, GAP, WEIGHT, terms_of

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from plotly.graph_objects import Figure
 from scipy import special
 
+from mixtests import door
 from mixtests.arrays import Floats, as_times
 from mixtests.errors import InputError, one_of, positive_number, share, whole_number
 
@@ -148,9 +149,7 @@ class Mixture(Population):
 
     def plot(self, kind: str = "density") -> Figure:
         """Its "density", "survival" or "hazard"."""
-        from mixtests.figures import results
-
-        return results.of_mixture(self, kind)
+        return door.figure(self, kind)
 
 
 HOMOGENEOUS = Mixture([1], [1])

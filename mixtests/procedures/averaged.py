@@ -10,8 +10,8 @@ import numpy as np
 from scipy import optimize, special
 
 from mixtests.arrays import Floats
-from mixtests.fitting.batch import Batch
-from mixtests.fitting.maxima import gain_of_fixed_mixture, two_component_points
+from mixtests.procedures.climbing.maxima import gain_of_fixed_mixture, two_component_points
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.procedure import Cost, SingleTest
 
 SHARES = (0.01, 0.03, 0.07, 0.15, 0.3, 0.5, 0.7, 0.85, 0.93, 0.98)

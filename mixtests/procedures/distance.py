@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixtests.arrays import Floats
-from mixtests.fitting.batch import Batch
-from mixtests.fitting.em import EMSettings, best_end
-from mixtests.fitting.maxima import penalised_fit
 from mixtests.kernels import em
+from mixtests.procedures.climbing.em import EMSettings, best_end
+from mixtests.procedures.climbing.maxima import penalised_fit
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.procedure import Cost, SingleTest
 
 CITATION = "Charnigo & Sun (2004); Mosler & Haferkamp, (4)"

@@ -1,9 +1,9 @@
 """The likelihood ratio test against risks that vary smoothly from unit to unit."""
 
 from mixtests.arrays import Floats
-from mixtests.fitting.batch import Batch
-from mixtests.fitting.maxima import frailty_fit
 from mixtests.procedures import limit_laws
+from mixtests.procedures.climbing.maxima import frailty_fit
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.likelihood_ratio import doubled_and_clamped
 from mixtests.procedures.procedure import Cost, SingleTest
 

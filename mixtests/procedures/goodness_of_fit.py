@@ -3,9 +3,9 @@
 import numpy as np
 
 from mixtests.arrays import Floats
-from mixtests.fitting.batch import Batch
 from mixtests.kernels import order_statistics as kernel
 from mixtests.procedures import limit_laws
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.procedure import SingleTest
 
 

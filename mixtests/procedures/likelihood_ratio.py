@@ -6,12 +6,12 @@ import numpy as np
 from scipy import special
 
 from mixtests.arrays import Floats
-from mixtests.fitting.batch import Batch
-from mixtests.fitting.em import EMSettings, best_end, take_steps
-from mixtests.fitting.maxima import climb_at_weight, penalised_fit
-from mixtests.fitting.starts import Multistart, Start, as_start
 from mixtests.kernels import em
 from mixtests.procedures import limit_laws
+from mixtests.procedures.climbing.em import EMSettings, best_end, take_steps
+from mixtests.procedures.climbing.maxima import climb_at_weight, penalised_fit
+from mixtests.procedures.climbing.starts import Multistart, Start, as_start
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.procedure import Cost, SingleTest
 
 _EM_TEST_STEPS = 3

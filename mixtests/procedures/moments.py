@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from mixtests.arrays import Floats
-from mixtests.fitting.batch import Batch
 from mixtests.procedures import limit_laws
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.procedure import SingleTest
 
 

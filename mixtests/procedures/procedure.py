@@ -6,7 +6,7 @@ from enum import IntEnum
 
 from mixtests.arrays import Floats
 from mixtests.display import printable
-from mixtests.fitting.batch import Batch
+from mixtests.procedures.inputs.batch import Batch
 
 # A module-level function or a frozen dataclass: it is the cache key, so equal measures must compare equal.
 Measure = Callable[[Batch], Floats]

@@ -6,8 +6,8 @@ import numpy as np
 
 from mixtests.arrays import Floats
 from mixtests.errors import InputError, whole_number
-from mixtests.fitting.batch import Batch
 from mixtests.kernels.order_statistics import best_partition
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.procedure import Cost, SingleTest
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixtests.arrays import Floats
-from mixtests.fitting.batch import Batch
-from mixtests.fitting.maxima import MLRT_PENALTY, weibull_fit
+from mixtests.procedures.climbing.maxima import MLRT_PENALTY, weibull_fit
 from mixtests.procedures.distance import CITATION
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.likelihood_ratio import doubled_and_clamped
 from mixtests.procedures.procedure import Cost, SingleTest
 

@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+from mixtests.conclusion.heterogeneity import has_frailty
 from mixtests.data.files.reading import Choices, Reading
 from mixtests.diagnosis.plan import Plan
+from mixtests.diagnosis.units import repeats
 from mixtests.fitting.premise import Premise
 from mixtests.models.populations import Mixture, Population
 from mixtests.procedures.likelihood_ratio import LikelihoodRatio
 from mixtests.procedures.procedure import Procedure, SingleTest
 from mixtests.procedures.registry import TESTS
-from mixtests.studies.heterogeneity import has_frailty
 from mixtests.studies.power import PowerStudy, default_null_replications
-from mixtests.studies.units import repeats
 
 _WIDTH = 88
 

@@ -9,7 +9,7 @@ from mixtests.figures import live
 from mixtests.figures.live import power, surface
 from mixtests.figures.live.power import Data
 from mixtests.figures.power import MAP_MODES, RATIO_TITLE, SHARE_TITLE, SIZE_TITLE
-from mixtests.fitting.starts import AroundMean
+from mixtests.procedures.climbing.starts import AroundMean
 from mixtests.report import start_lesson as lesson
 from mixtests.simulation.engine import current_engine
 from mixtests.studies.atlas.lookup import covers, stored_keys

@@ -8,11 +8,13 @@ import pandas as pd
 from plotly.io import templates
 from plotly.offline import get_plotlyjs
 
+from mixtests.conclusion.heterogeneity import compare_heterogeneity, has_frailty
+from mixtests.conclusion.result import Explanation
 from mixtests.data.files.reading import Reading
 from mixtests.diagnosis.curves import band_request, residual_gap, time_on_test_gap
-from mixtests.diagnosis.explanation.result import Explanation
 from mixtests.diagnosis.groups import summarise_groups
 from mixtests.diagnosis.result import Diagnosis
+from mixtests.diagnosis.units import compare_units, repeats
 from mixtests.errors import InputError, plain_text, result_of, switch
 from mixtests.figures.sample import null_distribution
 from mixtests.fitting.mixture_fit import fit_mixture, most_components
@@ -36,8 +38,6 @@ from mixtests.report.tables import (
     readable_outcomes,
 )
 from mixtests.simulation.engine import simulate
-from mixtests.studies.heterogeneity import compare_heterogeneity, has_frailty
-from mixtests.studies.units import compare_units, repeats
 from mixtests.version import __version__
 
 

@@ -1,13 +1,12 @@
 """A paragraph that says how a result was reached, ready to paste into a paper."""
 
-from mixtests.diagnosis.explanation.evidence import ORDER_SHARE
-from mixtests.diagnosis.explanation.result import Explanation
-from mixtests.diagnosis.explanation.rivals import SINGLE
-from mixtests.diagnosis.outcome import format_p
+from mixtests.conclusion.evidence import ORDER_SHARE
+from mixtests.conclusion.result import Explanation
+from mixtests.conclusion.rivals import SINGLE
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.verdict import VERDICT_TEST
-from mixtests.diagnosis.words import listed
 from mixtests.version import __version__
+from mixtests.words import format_p, listed
 
 # By the words that cite each.
 _WORKS = {

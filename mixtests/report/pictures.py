@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import plotly.graph_objects as go
 
+from mixtests import door
 from mixtests.arrays import Floats
+from mixtests.conclusion.heterogeneity import NONE, Heterogeneity
+from mixtests.conclusion.result import Explanation
+from mixtests.conclusion.rivals import GROUPS
+from mixtests.conclusion.rule import Case
 from mixtests.diagnosis.curves import estimate, simultaneous_band
-from mixtests.diagnosis.explanation.result import Explanation
-from mixtests.diagnosis.explanation.rivals import GROUPS
-from mixtests.diagnosis.explanation.rule import Case
+from mixtests.diagnosis.units import UnitComparison
 from mixtests.errors import plain_text
 from mixtests.figures import explanation, regression
 from mixtests.figures import sample as draw
@@ -17,8 +20,6 @@ from mixtests.fitting.fit import Fit
 from mixtests.fitting.mixture_fit import fit_mixture, most_components
 from mixtests.fitting.premise import Premise
 from mixtests.models.baselines import EXPONENTIAL
-from mixtests.studies.heterogeneity import NONE, Heterogeneity
-from mixtests.studies.units import UnitComparison
 
 LOG_TIME = "On these scales each exponential population is one bump of the same form, with its top at its mean."
 _MOSTLY_SEEN = 0.3  # With a larger share censored, a histogram would show too little of the law.
@@ -127,5 +128,6 @@ def conclusion_picture(why: Explanation, unit: str) -> Picture:
     return Picture("The rival models over the data" if len(fits) > 1 else "The fit over the data", LOG_TIME, figure)
 
 
+@door.figure.register
 def conclusion_figure(why: Explanation, unit: str) -> go.Figure:
     return conclusion_picture(why, plain_text("unit", unit) or why.evidence.unit).figure

@@ -5,11 +5,11 @@ from typing import TypedDict
 
 from mixtests.figures.style import look
 from mixtests.figures.surface import Path
-from mixtests.fitting.em import EMSettings, trace
 from mixtests.fitting.premise import Premise, settle
-from mixtests.fitting.starts import AroundMean
-from mixtests.fitting.surface import Range, whole_view
-from mixtests.fitting.tested import axis_unit, batch_of
+from mixtests.procedures.climbing.em import EMSettings, trace
+from mixtests.procedures.climbing.starts import AroundMean
+from mixtests.procedures.climbing.surface import Range, whole_view
+from mixtests.procedures.inputs.from_premise import axis_unit, batch_of
 from mixtests.procedures.registry import as_tests
 from mixtests.studies.starts import StartStudy, disagreeing_sample
 

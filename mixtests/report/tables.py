@@ -4,14 +4,15 @@ import codecs
 
 import pandas as pd
 
+from mixtests.conclusion.heterogeneity import Heterogeneity
+from mixtests.conclusion.result import Explanation
 from mixtests.data.files.reading import Reading
-from mixtests.diagnosis.explanation.result import Explanation
-from mixtests.diagnosis.outcome import Outcome, format_p
+from mixtests.diagnosis.outcome import Outcome
 from mixtests.diagnosis.verdict import HEADLINES
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.mixture_fit import MixtureFit
 from mixtests.fitting.two_shapes import TwoShapeFit
-from mixtests.studies.heterogeneity import Heterogeneity
+from mixtests.words import format_p
 
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
 _PLAIN_NUMBER = r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?"

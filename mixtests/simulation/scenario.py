@@ -8,13 +8,12 @@ import numpy as np
 from mixtests.arrays import Flags, Floats
 from mixtests.data.sample import MAX_DURATIONS, MIN_DURATIONS
 from mixtests.errors import InputError, positive_number, whole_number
-from mixtests.fitting.batch import COMPLETE, Batch, fit_exact, fit_grouped, fit_rows, standardise
-from mixtests.fitting.fitted import fits_intervals
+from mixtests.fitting.fitted_rows import fits_intervals
+from mixtests.fitting.grouped import COMPLETE
 from mixtests.fitting.mixture_fit import MixtureFit
 from mixtests.fitting.premise import Premise
-from mixtests.fitting.rules import likeliest_rules
+from mixtests.fitting.rounding_rule import likeliest_rules
 from mixtests.fitting.terms import origin_of
-from mixtests.fitting.tested import batch_length, batch_of, batch_of_rows, is_simple, simple_times, tested_design
 from mixtests.kernels.order_statistics import sorted_exponentials
 from mixtests.models.baselines import EXPONENTIAL, Baseline, as_baseline
 from mixtests.models.censoring import Censoring, ObservedCensoring
@@ -22,6 +21,15 @@ from mixtests.models.designs import Design, Lifetimes
 from mixtests.models.populations import HOMOGENEOUS, Mixture, Population
 from mixtests.models.rounding import Rounding
 from mixtests.models.rows import Rows
+from mixtests.procedures.inputs.batch import Batch, fit_exact, fit_grouped, fit_rows, standardise
+from mixtests.procedures.inputs.from_premise import (
+    batch_length,
+    batch_of,
+    batch_of_rows,
+    is_simple,
+    simple_times,
+    tested_design,
+)
 from mixtests.procedures.procedure import Setting
 
 _REDRAWS = 1_000
@@ -69,7 +77,7 @@ class Scenario:
         else:
             times, ended = (self._with_the_same_rule if self.rule_inferred else self._recorded)(rng, rows, keep)
             if ended is None and self.rounding is not None:
-                batch = fit_grouped(times, COMPLETE, self.baseline, self.rounding)[0]
+                batch = fit_grouped(times, COMPLETE, self.baseline, self.rounding)
             else:
                 batch = standardise(times, ended, self.baseline, self.rounding)
         batch.true_mean = self.scale * self.population.mean

@@ -1,1 +1,1 @@
-"""Questions answered by simulation: power, planning, components, starting strategies and published results."""
+"""Questions about the tests, answered by simulation: power, planning, starting strategies and published results."""

@@ -10,8 +10,8 @@ from scipy import special
 
 from mixtests.arrays import Floats
 from mixtests.errors import InputError, probability, whole_number
-from mixtests.fitting.batch import Batch
 from mixtests.models.populations import Mixture, Population, Subpopulations
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.simulation.chunks import ALTERNATIVE_STREAM, MAX_REPLICATIONS, Request
 from mixtests.simulation.engine import Run, Stages, current_engine
 from mixtests.simulation.grid import Workload, grid_of

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
+from mixtests import door
 from mixtests.arrays import Floats
 from mixtests.data.sample import MIN_DURATIONS
 from mixtests.diagnosis.plan import Plan
@@ -55,9 +56,7 @@ class Solution(Displayed):
 
     def plot(self) -> Figure:
         """The powers that were found on the way."""
-        from mixtests.figures import results
-
-        return results.of_solution(self)
+        return door.figure(self)
 
 
 def crossing(at: Floats, powers: Floats, target: float) -> float:

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from mixtests.arrays import Floats
-from mixtests.fitting.batch import COMPLETE, Batch, fit_exact
+from mixtests.fitting.grouped import COMPLETE
 from mixtests.models.rounding import Rounding
+from mixtests.procedures.inputs.batch import Batch, fit_exact
 from mixtests.procedures.procedure import Measure, Procedure
 from mixtests.simulation.chunks import Request
 from mixtests.simulation.engine import Run, Stages

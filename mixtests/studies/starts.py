@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from mixtests.arrays import Floats
-from mixtests.fitting.em import EMRun
 from mixtests.fitting.premise import settle
-from mixtests.fitting.tested import batch_of
 from mixtests.models.populations import HOMOGENEOUS, Mixture
+from mixtests.procedures.climbing.em import EMRun
+from mixtests.procedures.inputs.from_premise import batch_of
 from mixtests.procedures.likelihood_ratio import LR, LR_MINMAX
 from mixtests.procedures.procedure import Procedure
 from mixtests.simulation.calibration import NullLaw, allowed_count

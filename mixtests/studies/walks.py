@@ -7,12 +7,12 @@ import numpy as np
 from mixtests.arrays import Floats, Integers
 from mixtests.diagnosis.plan import Plan, default_replications
 from mixtests.diagnosis.result import Diagnosis
-from mixtests.fitting.batch import Batch
-from mixtests.fitting.em import EMSettings, run_from, take_steps
 from mixtests.fitting.premise import Premise
-from mixtests.fitting.starts import Start
-from mixtests.fitting.surface import Surface
 from mixtests.kernels import em
+from mixtests.procedures.climbing.em import EMSettings, run_from, take_steps
+from mixtests.procedures.climbing.starts import Start
+from mixtests.procedures.climbing.surface import Surface
+from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.likelihood_ratio import lr_test
 from mixtests.simulation.engine import Progress
 

@@ -8,9 +8,9 @@ from mixtests.dashboard.common import dragging
 from mixtests.dashboard.common.settings import Number, Setting, Switch
 from mixtests.figures.live import surface as live
 from mixtests.figures.surface import Path
-from mixtests.fitting.em import EMRun
 from mixtests.fitting.premise import Premise
-from mixtests.fitting.surface import Range
+from mixtests.procedures.climbing.em import EMRun
+from mixtests.procedures.climbing.surface import Range
 
 
 def surface(

@@ -12,10 +12,11 @@ import streamlit as st
 
 from mixtests import processes
 from mixtests.diagnosis.result import diagnose
-from mixtests.fitting.batch import COMPLETE, fit_exact
-from mixtests.fitting.maxima import point_terms
-from mixtests.fitting.surface import likelihood_surface
+from mixtests.fitting.grouped import COMPLETE
 from mixtests.kernels import compiler, null_fit
+from mixtests.procedures.climbing.maxima import point_terms
+from mixtests.procedures.climbing.surface import likelihood_surface
+from mixtests.procedures.inputs.batch import fit_exact
 from mixtests.simulation.engine import current_engine, default_threads
 
 _LOADING_SECONDS = 1.2  # Compiled code loads faster than this. Anything longer is the compiler.

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import streamlit as st
 
+from mixtests.conclusion.result import Explanation
 from mixtests.dashboard.common import controls
 from mixtests.dashboard.inputs.source import Current
-from mixtests.diagnosis.explanation.result import Explanation
 from mixtests.diagnosis.plan import Plan
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.fitting.premise import Premise

@@ -11,7 +11,7 @@ from mixtests.dashboard.common.settings import Choice, Number, Several
 from mixtests.errors import InputError
 from mixtests.figures import power as power_figures
 from mixtests.figures import starts as figures
-from mixtests.fitting.starts import NAMED_STARTS, AroundMean, OrderStatistics, Start
+from mixtests.procedures.climbing.starts import NAMED_STARTS, AroundMean, OrderStatistics, Start
 from mixtests.procedures.likelihood_ratio import lr_test
 from mixtests.procedures.procedure import Procedure, Setting
 from mixtests.procedures.registry import TESTS

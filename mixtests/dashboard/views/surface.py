@@ -14,13 +14,13 @@ from mixtests.dashboard.inputs import source
 from mixtests.figures import surface as figures
 from mixtests.figures.live.surface import OWN_LOOK, OWN_NAME, START_LIMITS
 from mixtests.figures.style import look
-from mixtests.fitting.batch import Batch
-from mixtests.fitting.em import EMSettings, trace
 from mixtests.fitting.premise import Premise, settle
-from mixtests.fitting.starts import AroundMean, Multistart, OrderStatistics, Start
-from mixtests.fitting.surface import Range, basins_of, surface_of, whole_view
-from mixtests.fitting.tested import axis_unit, batch_of
 from mixtests.models.baselines import EXPONENTIAL
+from mixtests.procedures.climbing.em import EMSettings, trace
+from mixtests.procedures.climbing.starts import AroundMean, Multistart, OrderStatistics, Start
+from mixtests.procedures.climbing.surface import Range, basins_of, surface_of, whole_view
+from mixtests.procedures.inputs.batch import Batch
+from mixtests.procedures.inputs.from_premise import axis_unit, batch_of
 from mixtests.report import code
 from mixtests.studies.starts import disagreeing_sample, height_finding
 from mixtests.studies.walks import critical_value

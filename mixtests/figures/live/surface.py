@@ -9,11 +9,11 @@ from mixtests.arrays import Floats
 from mixtests.figures.live.power import Data, series
 from mixtests.figures.style import PINK, Look
 from mixtests.figures.surface import SCALE, TITLES, Path, levels, telling_steps
-from mixtests.fitting.em import EMRun
 from mixtests.fitting.premise import Premise
-from mixtests.fitting.starts import AroundMean
-from mixtests.fitting.surface import Range, Surface, surface_of
-from mixtests.fitting.tested import axis_unit, batch_of
+from mixtests.procedures.climbing.em import EMRun
+from mixtests.procedures.climbing.starts import AroundMean
+from mixtests.procedures.climbing.surface import Range, Surface, surface_of
+from mixtests.procedures.inputs.from_premise import axis_unit, batch_of
 from mixtests.studies.walks import STEPS, path_grid
 
 OWN_NAME, OWN_LOOK = "Your start", Look(PINK, "solid", "star")

@@ -11,8 +11,9 @@ import numpy as np
 
 from mixtests.arrays import Floats
 from mixtests.errors import InputError, whole_number
-from mixtests.fitting.batch import COMPLETE, fit_exact
+from mixtests.fitting.grouped import COMPLETE
 from mixtests.models.populations import Mixture
+from mixtests.procedures.inputs.batch import fit_exact
 from mixtests.procedures.procedure import Cost, Setting
 from mixtests.procedures.registry import TESTS, for_baseline
 from mixtests.studies.atlas.design import LEVELS, MIXTURES, SIZES

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from mixtests.diagnosis.t_star import CORRECTION_SHAPES
 from mixtests.models.populations import Mixture, Population
 from mixtests.studies.published.budget import Budget
 from mixtests.studies.published.tables import (
@@ -22,7 +23,6 @@ from mixtests.studies.published.tables import (
     SUBGLOBAL,
 )
 from mixtests.studies.starts import BOEHNING
-from mixtests.studies.weibull import CORRECTION_SHAPES
 
 ALPHA = 0.05
 _CLEAR = 3

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mixtests.diagnosis.t_star import CORRECTION_SHAPES, shape_requests
 from mixtests.models.populations import Mixture
 from mixtests.procedures.registry import TESTS, as_tests
 from mixtests.simulation.engine import Run
@@ -17,7 +18,6 @@ from mixtests.studies.planning import crossing
 from mixtests.studies.power import PowerStudy
 from mixtests.studies.published.printed import STEHLIK_WAGNER_TESTS
 from mixtests.studies.published.tables import MOSLER_HAFERKAMP, MOSLER_SEIDEL, STEHLIK_WAGNER, SUBGLOBAL
-from mixtests.studies.weibull import CORRECTION_SHAPES, shape_requests
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,19 @@ import math
 import pandas as pd
 import streamlit as st
 
+from mixtests.conclusion.bootstrap import bootstrap_intervals
+from mixtests.conclusion.result import Explanation
 from mixtests.dashboard.common import conclusion, shell, show
 from mixtests.dashboard.common.live import Status
 from mixtests.dashboard.common.settings import Choice
 from mixtests.dashboard.inputs.subject import Subject
-from mixtests.diagnosis.explanation.result import Explanation
+from mixtests.diagnosis.components import REPLICATIONS, components_in_words
 from mixtests.diagnosis.plan import default_replications
-from mixtests.diagnosis.words import format_number
 from mixtests.figures import sample as figures
 from mixtests.fitting.mixture_fit import MAX_COMPONENTS, MixtureFit, fit_mixture, most_components
 from mixtests.fitting.two_shapes import TwoShapeFit
 from mixtests.report.pictures import LOG_TIME
-from mixtests.studies.components import REPLICATIONS, bootstrap_intervals, components_in_words
+from mixtests.words import format_number
 
 COMPONENTS = Choice("k", "Components", 0, {0: "Best"} | {k: str(k) for k in range(1, MAX_COMPONENTS + 1)})
 Mixed = MixtureFit | TwoShapeFit

@@ -2,15 +2,15 @@
 
 import pandas as pd
 
+from mixtests.conclusion.result import Explanation
 from mixtests.dashboard.common import show
 from mixtests.dashboard.inputs.subject import Subject
 from mixtests.dashboard.views.components.answer import Mixed, replications
 from mixtests.dashboard.views.components.criteria import FIRST_STEP
-from mixtests.diagnosis.explanation.result import Explanation
+from mixtests.diagnosis.components import ComponentCount
 from mixtests.fitting.mixture_fit import MixtureFit
 from mixtests.report import code
 from mixtests.report.tables import membership_rows
-from mixtests.studies.components import ComponentCount
 
 
 def _python(subject: Subject, why: Explanation, fit: Mixed, counted: bool) -> str:

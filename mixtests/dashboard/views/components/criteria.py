@@ -3,19 +3,19 @@
 import pandas as pd
 import streamlit as st
 
+from mixtests.conclusion.counting import reconcile
+from mixtests.conclusion.result import Explanation
 from mixtests.dashboard.common import show
 from mixtests.dashboard.common.live import Status
 from mixtests.dashboard.common.settings import Choice
 from mixtests.dashboard.inputs.subject import Subject
 from mixtests.dashboard.views.components.answer import replications
-from mixtests.diagnosis.explanation.result import Explanation
-from mixtests.diagnosis.outcome import format_p
-from mixtests.diagnosis.words import format_number
+from mixtests.diagnosis.components import ComponentCount, components_in_words, sequential_steps
 from mixtests.errors import InputError
 from mixtests.figures import sample as figures
-from mixtests.fitting.npmle import MixingDistribution, mixing_distribution
 from mixtests.models.baselines import EXPONENTIAL
-from mixtests.studies.components import ComponentCount, components_in_words, reconcile, sequential_steps
+from mixtests.procedures.climbing.npmle import MixingDistribution, mixing_distribution
+from mixtests.words import format_number, format_p
 
 FIRST_STEP = Choice(
     "first_step",

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from mixtests.conclusion.result import explain
 from mixtests.dashboard.common import conclusion, show, warmup
 from mixtests.dashboard.common.settings import Number
-from mixtests.diagnosis.explanation.result import explain
-from mixtests.diagnosis.outcome import format_p
 from mixtests.report.pictures import conclusion_picture
+from mixtests.words import format_p
 
 DRAW = Number("draw", "Draw", 1, 0, 999_999)
 _REPLICATIONS = 1_999

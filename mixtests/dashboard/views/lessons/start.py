@@ -9,7 +9,7 @@ from mixtests.dashboard.views.lessons.lesson import Lesson, Step
 from mixtests.dashboard.views.lessons.pictures import power_curves
 from mixtests.figures import starts
 from mixtests.figures.live.surface import START_LIMITS
-from mixtests.fitting.starts import AroundMean
+from mixtests.procedures.climbing.starts import AroundMean
 from mixtests.report import start_lesson as lesson
 from mixtests.studies.names import start_of
 from mixtests.studies.walks import critical_value

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
+from mixtests.conclusion.result import Explanation
 from mixtests.dashboard.common import show
 from mixtests.dashboard.inputs.subject import Subject
-from mixtests.diagnosis.explanation.result import Explanation
 from mixtests.diagnosis.groups import GroupPlan
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.report import code

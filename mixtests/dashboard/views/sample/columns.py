@@ -3,20 +3,20 @@
 import pandas as pd
 import streamlit as st
 
+from mixtests.conclusion.columns import promising, rank_columns, summarise_columns
+from mixtests.conclusion.heterogeneity import compare_heterogeneity, has_frailty
 from mixtests.dashboard.common import conclusion, show
 from mixtests.dashboard.inputs import source
 from mixtests.dashboard.inputs.subject import Subject
 from mixtests.dashboard.views.sample.arrival import Fill, SoFar, band_is_final, once, verdict_is_final
 from mixtests.diagnosis.curves import band_request, residual_gap
 from mixtests.diagnosis.groups import GroupPlan, summarise_groups
-from mixtests.diagnosis.outcome import format_p
+from mixtests.diagnosis.units import compare_units, repeats
 from mixtests.diagnosis.verdict import MIXTURE
 from mixtests.fitting.premise import Premise
 from mixtests.report.pictures import fits_to_draw, forest_picture, residual_picture, units_picture
 from mixtests.report.tables import readable_coefficients, readable_groups, readable_heterogeneity
-from mixtests.studies.columns import promising, rank_columns, summarise_columns
-from mixtests.studies.heterogeneity import compare_heterogeneity, has_frailty
-from mixtests.studies.units import compare_units, repeats
+from mixtests.words import format_p
 
 _COLUMNS_SHOWN = 6
 

@@ -7,7 +7,7 @@ from mixtests.dashboard.common import controls, show
 from mixtests.dashboard.common.settings import Choice
 from mixtests.dashboard.inputs.subject import Subject
 from mixtests.dashboard.views.sample.arrival import Fill, SoFar
-from mixtests.diagnosis.outcome import Outcome, format_p
+from mixtests.diagnosis.outcome import Outcome
 from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.figures import explanation
 from mixtests.figures.sample import HEIGHT, null_distribution
@@ -15,6 +15,7 @@ from mixtests.procedures.procedure import SingleTest
 from mixtests.report import reference
 from mixtests.report.tables import readable_outcomes
 from mixtests.simulation.scenario import Scenario
+from mixtests.words import format_p
 
 DETAIL = Choice("test", "Test", VERDICT_TEST.key, controls.TEST_NAMES)
 

@@ -7,12 +7,13 @@ from mixtests.dashboard.common.live import Status
 from mixtests.dashboard.common.settings import Switch
 from mixtests.dashboard.inputs.subject import Subject
 from mixtests.dashboard.views.sample.arrival import Fill, SoFar, once
-from mixtests.diagnosis.outcome import format_p
+from mixtests.diagnosis.t_star import corrected_statistics
+from mixtests.diagnosis.weibull import mixture_or_weibull
 from mixtests.errors import InputError
 from mixtests.figures.sample import log_survival
-from mixtests.fitting.tested import is_simple
 from mixtests.models.baselines import EXPONENTIAL
-from mixtests.studies.weibull import corrected_statistics, mixture_or_weibull
+from mixtests.procedures.inputs.from_premise import is_simple
+from mixtests.words import format_p
 
 WEIBULL_CHECK = Switch("weibull_check", "Mixture, or just a Weibull?", False)
 T_STAR = Switch("t_star", "Compare with Mosler & Haferkamp's corrected statistic T\\*", False)

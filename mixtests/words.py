@@ -1,0 +1,26 @@
+"""Numbers and lists as a sentence holds them."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def listed(words: Sequence[str], joint: str = "and") -> str:
+    return f" {joint} ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+
+
+def format_number(value: float) -> str:
+    return "∞" if math.isinf(value) else f"{value:,.0f}" if 1_000 <= value < 1e9 else f"{value:.3g}"
+
+
+def format_p(p_value: float) -> str:
+    return f"{p_value:.2f}" if p_value >= 0.1 else np.format_float_positional(p_value, 2, fractional=False, trim="-")
+
+
+def format_share(share: float) -> str:
+    return "under 1%" if share < 0.005 else "over 99%" if share >= 0.995 else f"{share:.0%}"
+
+
+def format_mean(mean: float) -> str:
+    return "no finite mean" if math.isinf(mean) else f"mean {format_number(mean)}"

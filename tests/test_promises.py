@@ -134,23 +134,26 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-EXAMPLES = {release: released(release, "examples.json") for release in RELEASES}
-SHELL = dict.fromkeys(line for examples in EXAMPLES.values() for line in examples.pop("sh").splitlines())
-PYTHON = {code: f"{release}-{page}" for release, examples in EXAMPLES.items() for page, code in examples.items()}
-# What today's manual still shows is run by the manual's own tests.
-CURRENT = {*describe.examples(ROOT).values(), *describe.commands(ROOT).splitlines()}
+def former_examples():
+    """What today's manual still shows is run by the manual's own tests."""
+    seen = {*describe.examples(ROOT).values(), *describe.commands(ROOT).splitlines()}
+    for release in RELEASES:
+        examples = released(release, "examples.json")
+        commands = {f"sh-{number}": line for number, line in enumerate(examples.pop("sh").splitlines())}
+        for name, code in (examples | commands).items():
+            if code not in seen:
+                seen.add(code)
+                yield pytest.param(code, id=f"{release}-{name}")
 
 
-@pytest.mark.parametrize("code", [pytest.param(code, id=name) for code, name in PYTHON.items() if code not in CURRENT])
-def test_python_examples(code, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    exec(code, scope := {})
-    assert scope["mixtests"] is mixtests
-
-
-@pytest.mark.parametrize("command", [command for command in SHELL if command not in CURRENT])
-def test_command_examples(command, folder):
-    assert main(shlex.split(command)[1:]) == 0
+@pytest.mark.parametrize("code", list(former_examples()))
+def test_examples(code, folder, monkeypatch):
+    if code.startswith("mixtests "):
+        assert main(shlex.split(code)[1:]) == 0
+    else:
+        monkeypatch.chdir(ROOT)
+        exec(code, scope := {})
+        assert scope["mixtests"] is mixtests
 
 
 PROSE = {"explanation", "headline", "warnings", "notes", "groups_summary", "note", "reason", "name"}

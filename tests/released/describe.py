@@ -6,6 +6,7 @@ import inspect
 import json
 import re
 from doctest import DocTestParser
+from pathlib import Path
 from unittest import mock
 from urllib.parse import parse_qsl
 
@@ -96,8 +97,11 @@ def attributes(instance):
 
 
 def _plain(default):
-    """As JSON gives it back."""
-    return json.loads(json.dumps(default, default=str))
+    """As JSON gives it back. A folder inside the package counts from the package."""
+    if isinstance(default, Path):
+        package = Path(mixtests.__file__).parent
+        default = (default.relative_to(package) if default.is_relative_to(package) else default).as_posix()
+    return json.loads(json.dumps(default))
 
 
 def flags():

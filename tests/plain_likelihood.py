@@ -20,7 +20,7 @@ def log_likelihood(sample, laws, weights=(1.0,), coefficients=None):
         weight * law.pdf(sample.middles * pace) * pace for law, weight in zip(laws, weights, strict=True) if law
     )
     chances = np.where(sample.low == sample.high, density, sf(sample.low) - sf(sample.high))
-    return float(sample.counts @ (np.log(chances) - np.log(sf(sample.entry))))
+    return float(sample.counts @ (np.log(chances) - np.log(sf(sample.entry) - sf(sample.seen_by))))
 
 
 def of_mixture(fit, weights=None, scales=None, shape=None, coefficients=None):

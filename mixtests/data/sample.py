@@ -1,39 +1,46 @@
-"""What was observed: rows of (low, high, entry, count), with any covariates."""
+"""What was observed: rows of (low, high, entry, seen_by, count), with any covariates."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
-from numbers import Real
 from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from mixtests.arrays import Column, Flags, Floats, Integers
-from mixtests.data.columns import aligned, are_time_spans, as_events, as_numbers, one_column, refuse_rows, unpacked
+from mixtests.data.columns import aligned, one_column, refuse_rows, unpacked
 from mixtests.data.covariates import Covariates, as_covariates
+from mixtests.data.row_checks import (
+    entry_times,
+    in_one_unit,
+    lower_ends,
+    row_numbers,
+    seen_by_limits,
+    unit_counts,
+    upper_ends,
+)
 from mixtests.errors import InputError, positive_number
 
 MIN_DURATIONS = 5
 MAX_DURATIONS = 2_000_000  # Rows.
-MAX_UNITS = 10**12
-_SMALLEST, _LARGEST, _WIDEST_SPAN = 1e-150, 1e150, 1e60
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample:
     """What `as_sample` returns.
 
-    Each row stands for `counts` units that were seen only because they outlasted `entry`, and whose end lies in
-    (`low`, `high`]. An exact end has `high` equal to `low`, and a unit still running has an infinite `high`.
+    Each row stands for `counts` units that were seen only because they outlasted `entry` and ended by `seen_by`,
+    and whose end lies in (`low`, `high`]. An exact end has `high` equal to `low`, and a unit still running has an
+    infinite `high`.
 
     Attributes
     ----------
-    low, high, entry, counts, durations, events : numpy.ndarray
+    low, high, entry, seen_by, counts, durations, events : numpy.ndarray
         One value a row. `durations` is `low`, and `events` is True where the unit is known to have ended.
-    n, censored, intervals, late : int
-        Units in all, still running, with a finite interval, and with late entry.
+    n, censored, intervals, late, truncated : int
+        Units in all, still running, with a finite interval, with late entry, and with a finite `seen_by`.
     """
 
     low: Floats
@@ -42,6 +49,11 @@ class Sample:
     counts: Integers
     rows: Integers  # Where each row stood in its source, from 1.
     covariates: Covariates | None = None
+    seen_by: Floats = field(default_factory=lambda: np.empty(0))  # Infinite where there is no limit.
+
+    def __post_init__(self) -> None:
+        if not self.seen_by.size:
+            object.__setattr__(self, "seen_by", np.full(self.low.size, np.inf))
 
     @property
     def durations(self) -> Floats:
@@ -83,6 +95,11 @@ class Sample:
         """Units that came under observation after time 0."""
         return int(self.counts[self.entry > 0].sum())
 
+    @cached_property
+    def truncated(self) -> int:
+        """Units that were seen only because they ended by a limit."""
+        return int(self.counts[self.seen_by < np.inf].sum())
+
     @property
     def zeros(self) -> int:
         return int(self.counts[self.middles == 0].sum())
@@ -100,7 +117,7 @@ class Sample:
     @cached_property
     def digest(self) -> str:
         found = hashlib.sha256(repr(self.covariates and self.covariates.terms).encode())
-        for part in (self.low, self.high, self.entry, self.counts, self.z):
+        for part in (self.low, self.high, self.entry, self.counts, self.z, *[self.seen_by] * bool(self.truncated)):
             found.update(np.ascontiguousarray(part).tobytes())
         return found.hexdigest()
 
@@ -111,6 +128,7 @@ class Sample:
             rows=self.rows[which],
             upper=self.high[which],
             entry=self.entry[which],
+            seen_by=self.seen_by[which],
             counts=self.counts[which],
             covariates=self.covariates.frame.iloc[which] if self.covariates else None,
         )
@@ -135,6 +153,7 @@ class Sample:
 
     def __repr__(self) -> str:
         kinds = {"still running": self.censored, "in intervals": self.intervals, "with late entry": self.late}
+        kinds["right-truncated"] = self.truncated
         parts = [f"{self.n:,} units", *(f"{count:,} {kind}" for kind, count in kinds.items() if count)]
         return f"Sample({', '.join(parts)}" + (f"; covariates {self.covariates})" if self.covariates else ")")
 
@@ -153,90 +172,6 @@ class HoldsSample(Protocol):
 
 
 Durations = Column | Sample | HoldsSample | CensoredData
-
-
-def _row_numbers(rows: Column | None, size: int) -> Integers:
-    if rows is None:
-        return np.arange(1, size + 1)
-    numbers = one_column("rows", rows, size)
-    if pd.api.types.infer_dtype(numbers) != "integer":
-        raise InputError("rows must be whole numbers, one for each duration.")
-    return numbers.astype(np.int64, copy=False)
-
-
-def _check_times(x: Floats, rows: Integers, largest: float, what: str = "") -> None:
-    extreme = (x > _LARGEST) | ((x > 0) & (x < max(_SMALLEST, min(largest, _LARGEST) / _WIDEST_SPAN)))
-    remedy = "Check it and the largest value, or change the unit."
-    refuse_rows(extreme, rows, x, f"too extreme to compute with{what}", remedy)
-
-
-def _lows(values: Any, rows: Integers) -> Floats:
-    x = as_numbers(values, rows)
-    refuse_rows(np.isnan(x), rows, x, "missing", "Fill it in, or remove it from the durations.")
-    refuse_rows(np.isinf(x), rows, x, "infinite", "If its end was not seen, give the duration so far as censored.")
-    refuse_rows(x < 0, rows, x, "negative", "A duration is zero or more: correct it or remove it.")
-    _check_times(x, rows, x.max())
-    return x
-
-
-def _highs(low: Floats, upper: Any, events: Any, rows: Integers) -> Floats:
-    ended = None if events is None else as_events(events, rows)
-    if upper is None:
-        return low if ended is None else np.where(ended, low, np.inf)
-    high = as_numbers(one_column("upper ends", upper, rows.size), rows, "upper ends")
-    if ended is not None:
-        remedy = "Give a finite upper end for a unit that ended, and inf for one still running."
-        refuse_rows(ended & np.isposinf(high), rows, low, "marked as ended, but has no upper end", remedy)
-        refuse_rows(~ended & (high > low) & (high < np.inf), rows, high, "censored, but has an upper end", remedy)
-        high = np.where(ended | (high < low), high, np.inf)
-    refuse_rows(np.isnan(high), rows, high, "missing its upper end", "Use inf for a unit that is still running.")
-    remedy = "Check whether the two ends are swapped. Use inf for a unit that is still running."
-    refuse_rows(high < low, rows, high, "an interval whose upper end is below its lower end", remedy)
-    finite = np.where(high < np.inf, high, 0)
-    _check_times(finite, rows, max(finite.max(), low.max()), " in its upper end")
-    return high
-
-
-def _entries(entry: Any, low: Floats, high: Floats, rows: Integers) -> Floats:
-    if entry is None:
-        return np.zeros(rows.size)
-    if isinstance(entry, Real) and not isinstance(entry, bool):
-        if not 0 <= float(entry) < np.inf:
-            raise InputError(f"The entry must be a finite time of zero or more, not {entry!r}.")
-        entry = np.full(rows.size, float(entry))
-    entry = as_numbers(one_column("entry times", entry, rows.size), rows, "entry times")
-    refuse_rows(np.isnan(entry), rows, entry, "missing its entry", "Use 0 for a unit watched from its start.")
-    refuse_rows(entry < 0, rows, entry, "negative in its entry", "Use 0 for a unit watched from its start.")
-    last_seen = np.where(high < np.inf, high, low)
-    early = (last_seen < entry) | ((high == entry) & (low < high))
-    remedy = "A unit is seen only if it outlasts its entry, counted from the same start. Correct it or remove it."
-    refuse_rows(early, rows, last_seen, "over before its entry", remedy)
-    _check_times(entry, rows, last_seen.max(), " in its entry")
-    return entry
-
-
-def _counts(counts: Any, rows: Integers) -> Integers:
-    if counts is None:
-        return np.ones(rows.size, np.int64)
-    found = as_numbers(one_column("counts", counts, rows.size), rows, "counts")
-    remedy = "A count is a whole number of identical units, zero or more."
-    refuse_rows(np.isnan(found), rows, found, "missing its count", remedy)
-    refuse_rows(found < 0, rows, found, "negative in its count", remedy)
-    refuse_rows(found != np.floor(found), rows, found, "fractional in its count", remedy)
-    refuse_rows(found.cumsum() > MAX_UNITS, rows, found, f"past the limit of {MAX_UNITS:,} units in all", remedy)
-    return found.astype(np.int64)
-
-
-def _in_one_unit(name: str, times: Any, durations: Any) -> Any:
-    """Further times as a column or a number. A plain number beside time spans could be in any unit."""
-    if times is None or (isinstance(times, Real) and not isinstance(times, np.timedelta64) and times == 0):
-        return times
-    if isinstance(times, timedelta | np.timedelta64):
-        times = [times] * durations.size
-    column = None if isinstance(times, Real) else one_column(name, times, durations.size)
-    if (column is not None and are_time_spans(column)) != are_time_spans(durations):
-        raise InputError(f"Of the durations and the {name}, only one is given as time spans. Give both in one form.")
-    return times if column is None else column
 
 
 def _check_whole(sample: Sample) -> None:
@@ -262,6 +197,7 @@ def as_sample(
     entry: Column | float | timedelta | None = None,
     counts: Column | None = None,
     covariates: pd.DataFrame | Column | None = None,
+    seen_by: Column | float | timedelta | None = None,
 ) -> Sample:
     """Check what was observed, once. Every function that takes durations takes the result too.
 
@@ -284,6 +220,8 @@ def as_sample(
         Numbers of identical units. A row with count 0 is kept, and adds nothing.
     covariates : pandas.DataFrame, optional
         With a row for each row. Text and categories become contrasts.
+    seen_by : float or array_like, optional
+        Right truncation: the unit was seen only because it ended by this time. inf means no limit.
 
     Returns
     -------
@@ -307,29 +245,32 @@ def as_sample(
             raise InputError("These durations say themselves which are censored. Give no events or upper ends.")
         durations, events, upper = parts
     columns = {"durations": durations, "event flags": events, "upper ends": upper, "entry times": entry}
-    durations, events, upper, entry, counts, covariates = aligned(
-        columns | {"counts": counts, "covariates": covariates}
+    durations, events, upper, entry, counts, covariates, seen_by = aligned(
+        columns | {"counts": counts, "covariates": covariates, "seen_by limits": seen_by}
     )
     if isinstance(durations, Sample):
         given = durations
-        if all(each is None for each in (events, upper, entry, counts, covariates)):
+        if all(each is None for each in (events, upper, entry, counts, covariates, seen_by)):
             return given
         if upper is None and (events is None or given.intervals):
             upper = given.high
         durations, rows = given.low, given.rows
         entry, counts = given.entry if entry is None else entry, given.counts if counts is None else counts
+        seen_by = given.seen_by if seen_by is None else seen_by
         covariates = given.covariates.frame if covariates is None and given.covariates else covariates
     values = one_column("durations", durations)
     if values.size == 0:
         raise InputError(f"The sample is empty. Give at least {MIN_DURATIONS} durations.")
     if values.size > MAX_DURATIONS:
         raise InputError(f"There are {values.size:,} durations, and the limit is {MAX_DURATIONS:,}. Use a subsample.")
-    rows = _row_numbers(rows, values.size)
-    low = _lows(values, rows)
-    high = _highs(low, _in_one_unit("upper ends", upper, values), events, rows)
-    entry = _entries(_in_one_unit("entry times", entry, values), low, high, rows)
-    # An interval that opens before the entry says only that the unit ended after it.
-    sample = Sample(np.maximum(low, entry), high, entry, _counts(counts, rows), rows)
+    rows = row_numbers(rows, values.size)
+    low = lower_ends(values, rows)
+    high = upper_ends(low, in_one_unit("upper ends", upper, values), events, rows)
+    entry = entry_times(in_one_unit("entry times", entry, values), low, high, rows)
+    limits = seen_by_limits(in_one_unit("seen_by limits", seen_by, values), low, high, entry, rows)
+    # An interval that reaches outside the entry and the limit says only that the unit ended between them.
+    low, high = np.maximum(low, entry), np.minimum(high, limits)
+    sample = Sample(low, high, entry, unit_counts(counts, rows), rows, seen_by=limits)
     _check_whole(sample)
     if covariates is None:
         return sample

@@ -14,7 +14,7 @@ _MOST_SPREAD = 1_000
 
 def rows_of(sample: Sample) -> Rows:
     z = sample.covariates.whitened if sample.covariates else sample.z
-    return Rows(sample.low, sample.high, sample.entry, sample.counts.astype(float), z)
+    return Rows(sample.low, sample.high, sample.entry, sample.counts.astype(float), z, sample.seen_by)
 
 
 def _true_entries(rows: Rows, recorded: Floats, rounding: Rounding) -> Floats:
@@ -26,13 +26,35 @@ def _true_entries(rows: Rows, recorded: Floats, rounding: Rounding) -> Floats:
     return np.where(late & ~rows.bracketed, rounding.cells(rows.entry)[1], rows.entry)
 
 
+def _true_limits(rows: Rows, recorded: Floats, rounding: Rounding) -> Floats:
+    """The limits of right truncation, where they have in effect been applied to the recorded values.
+
+    No recorded value exceeds its limit, so a limit reaches no further than the last cell recorded within it. And a
+    value in a cell that only starts at its limit shows that the limits, too, name whole cells.
+    """
+    limited, slack = (rows.seen_by < np.inf) & ~rows.bracketed, 1e-6 * rounding.step
+    if not limited.any():
+        return rows.seen_by
+    limits, true = rows.seen_by[limited], rows.seen_by.copy()
+    nearest = rounding.snap(limits)
+    start, end = rounding.cells(nearest)
+    last = np.where(nearest > limits + slack, start, end)
+    low, high = rounding.cells(recorded[limited])
+    found = last if (low >= limits - slack).any() else np.minimum(limits, last)
+    # A value off the grid can have been moved into a cell beyond its limit, which must still hold it.
+    true[limited] = np.where(found > low + slack, found, high)
+    return true
+
+
 def in_cells(rows: Rows, rounding: Rounding) -> Rows:
     """Row for row."""
     rounded = rows.low == rows.high
     recorded = np.where(rows.bracketed, rows.low, rounding.as_recorded(rows.low, rounded))
     entry, (low, high) = _true_entries(rows, recorded, rounding), rounding.cells(recorded)
     low = np.maximum(np.where(rounded, low, recorded), entry)
-    return replace(rows, low=low, high=np.where(rounded, np.maximum(high, low), rows.high), entry=entry)
+    limits = _true_limits(rows, recorded, rounding)
+    high = np.where(rounded, np.maximum(np.minimum(high, limits), low), rows.high)
+    return replace(rows, low=low, high=high, entry=entry, seen_by=limits)
 
 
 def with_zeros_spread(rows: Rows, rounding: Rounding | None, row_for_row: bool = False) -> Rows:
@@ -51,5 +73,6 @@ def with_zeros_spread(rows: Rows, rounding: Rounding | None, row_for_row: bool =
         counts[np.cumsum(repeats) - 1] += rows.counts % repeats
         rows, zeros = replace(rows.take(np.arange(zeros.size).repeat(repeats)), counts=counts), zeros.repeat(repeats)
     low = rows.low.copy()
-    low[zeros] += ceiling * np.arange(1, zeros.sum() + 1) / (zeros.sum() + 1)
+    ceilings = np.minimum(ceiling, (rows.seen_by - rows.entry)[zeros])
+    low[zeros] += ceilings * np.arange(1, zeros.sum() + 1) / (zeros.sum() + 1)
     return replace(rows, low=low, high=np.where(zeros, low, rows.high))

@@ -26,7 +26,8 @@ def unit_by_unit(rows: Rows) -> Rows:
 
 
 def _digest(rows: Rows) -> str:
-    return hashlib.sha256(b"".join(np.ascontiguousarray(part).tobytes() for part in vars(rows).values())).hexdigest()
+    parts = [rows.low, rows.high, rows.entry, rows.counts, rows.z, *[rows.seen_by] * rows.truncated]
+    return hashlib.sha256(b"".join(np.ascontiguousarray(part).tobytes() for part in parts)).hexdigest()
 
 
 def _followed(rows: Rows) -> Floats:

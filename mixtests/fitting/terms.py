@@ -23,7 +23,8 @@ class Terms:
     """`table` is (sample, field, column), of which `used` columns count.
 
     A column has the log of its last finite time, its weight, 1 for an exact end, and log(high/low) for an interval.
-    Dividing by the survival at entry is one more column: censored there, with a negative weight.
+    Dividing by the survival at entry is one more column: censored there, with a negative weight. Under right
+    truncation that column is the interval from the entry to `seen_by`, which divides by S(entry) − S(seen_by).
     `z` has a row a covariate. It is None for a table without intervals or covariates, which has a faster kernel.
     """
 
@@ -124,7 +125,7 @@ def _two_a_bin(table: Floats, width: float) -> Floats:
     """Two columns with the weight, mean and variance of a bin's integrate cubics almost exactly."""
     logs, weights, exact, gaps = table[:, table[WEIGHT] != 0]
     breadth = np.floor(np.log(np.maximum(gaps, width / 4) / width) / width).astype(np.int64) + 10_000
-    kind = np.where(gaps > 0, breadth, exact.astype(np.int64) + 2 * (weights < 0))
+    kind = np.where(gaps > 0, breadth + 40_000 * (weights < 0), exact.astype(np.int64) + 2 * (weights < 0))
     _, first, group = np.unique(np.floor(logs / width).astype(np.int64) * 100_000 + kind, True, True)
     total = np.bincount(group, weights)
     mean, gap = (np.bincount(group, weights * each) / total for each in (logs, gaps))
@@ -150,11 +151,13 @@ def terms_of(rows: Rows, baseline: Baseline, origin: float = 0.0) -> Terms:
 
     low, high = np.atleast_2d(rows.low), np.atleast_2d(rows.high)
     size, entry, z = low.shape[1], logs(rows.entry), rows.z.T
-    late = 0 if entry.max() == -FAR else size if z.size or np.ptp(entry) else 1
+    limited = rows.seen_by < np.inf
+    alike = not (z.size or np.ptp(entry) or (rows.seen_by != rows.seen_by[0]).any())
+    late = 0 if entry.max() == -FAR and not limited.any() else 1 if alike else size
     table = np.zeros((len(low), 4, size + late))
     table[:, LOG, :size], table[:, WEIGHT, :size], table[:, EXACT, :size] = logs(low), rows.counts, low == high
     bracketed = (high > low) & (high < np.inf)
-    if intervals := bracketed.any():
+    if intervals := bool(bracketed.any()):
         top = logs(np.where(bracketed, high, low))
         table[:, GAP, :size] = np.where(bracketed, np.maximum(top - table[:, LOG, :size], 1e-15), 0)
         table[:, LOG, :size] = top
@@ -162,6 +165,10 @@ def terms_of(rows: Rows, baseline: Baseline, origin: float = 0.0) -> Terms:
         table[:, LOG, size:] = entry[:late]
         table[:, WEIGHT, size:] = -rows.counts if late == size else -rows.units
         z = np.concatenate([z, z[:, :late]], axis=1)
+    if limited.any():
+        top, intervals = logs(np.where(limited, rows.seen_by, rows.entry)), True
+        table[:, LOG, size:] = top[:late]
+        table[:, GAP, size:] = np.where(limited, np.maximum(top - entry, 1e-15), 0)[:late]
     return Terms(table, np.full(len(low), size + late), np.ascontiguousarray(z) if intervals or z.size else None)
 
 
@@ -179,6 +186,7 @@ class NullFit:
 def _first_guess(table: Floats, free_shape: bool) -> tuple[Floats, Floats]:
     """A log rate from ends over exposure, and a shape from the spread of the log times."""
     logs, weights = table[:, LOG] - np.minimum(table[:, GAP], 1.4) / 2, table[:, WEIGHT]
+    logs = np.where(weights < 0, table[:, LOG] - table[:, GAP], logs)  # Exposure counts from the entry.
     seen = np.where(logs > -FAR / 2, np.maximum(weights, 0), 0)
     ends = seen * (table[:, EXACT] + (table[:, GAP] > 0))
     events, shape = np.maximum(ends.sum(axis=1), 0.5), np.ones(len(table))

@@ -1,6 +1,6 @@
-"""Rows of (low, high, entry, count, z) as bare arrays: what the likelihood reads, of data and of simulated samples."""
+"""Rows of (low, high, entry, seen_by, count, z) as bare arrays, of data and of simulated samples alike."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,16 @@ class Rows:
     entry: Floats
     counts: Floats
     z: Floats  # A column a term, uncorrelated and of mean 0 and variance 1.
+    seen_by: Floats = field(default_factory=lambda: np.empty(0))  # Infinite where there is no limit.
+
+    def __post_init__(self) -> None:
+        if not self.seen_by.size:
+            object.__setattr__(self, "seen_by", np.full(self.entry.size, np.inf))
+
+    @property
+    def truncated(self) -> bool:
+        """Whether any row was seen only because it ended by a limit."""
+        return bool((self.seen_by < np.inf).any())
 
     @property
     def ended(self) -> Flags:
@@ -34,11 +44,12 @@ class Rows:
 
     @property
     def plain(self) -> bool:
-        """Single units, exact or right-censored, watched from their start."""
-        return not (self.z.size or self.entry.any() or (self.counts != 1).any() or self.bracketed.any())
+        """Single units, exact or right-censored, watched from their start and without a limit."""
+        selected = self.entry.any() or self.truncated
+        return not (self.z.size or selected or (self.counts != 1).any() or self.bracketed.any())
 
     def take(self, which: Any) -> "Rows":
-        return Rows(self.low[which], self.high[which], self.entry[which], self.counts[which], self.z[which])
+        return Rows(*(part[which] for part in (self.low, self.high, self.entry, self.counts, self.z, self.seen_by)))
 
     def expanded(self) -> "Rows":
         """A row a unit."""
@@ -49,12 +60,12 @@ class Rows:
         """Equal rows as one, in ascending order. Rows with covariates are left as they are."""
         if self.z.size:
             return self
-        keys = [self.entry, self.high, self.low]
+        keys = [self.seen_by, self.entry, self.high, self.low]
         if self.low.size > 20_000:  # Hashing finds the few distinct rows of a large table faster than sorting.
             totals = pd.Series(self.counts).groupby(keys[::-1]).sum()
-            low, high, entry = (totals.index.get_level_values(level).to_numpy() for level in range(3))
-            return Rows(low, high, entry, totals.to_numpy(), np.empty((low.size, 0)))
+            low, high, entry, seen_by = (totals.index.get_level_values(level).to_numpy() for level in range(4))
+            return Rows(low, high, entry, totals.to_numpy(), np.empty((low.size, 0)), seen_by)
         rows = self.take(np.lexsort(keys))
-        differs = [each[1:] != each[:-1] for each in (rows.low, rows.high, rows.entry)]
-        first = np.flatnonzero(np.append(True, differs[0] | differs[1] | differs[2]))
+        differs = [each[1:] != each[:-1] for each in (rows.low, rows.high, rows.entry, rows.seen_by)]
+        first = np.flatnonzero(np.append(True, np.any(differs, axis=0)))
         return replace(rows.take(first), counts=np.add.reduceat(rows.counts, first))

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 import mixtests
 from mixtests.dashboard.common.shell import PAGES
-from mixtests.diagnosis.outcome import format_p
+from mixtests.words import format_p
 from tests import browser as drive
 from tests.browser import query
 from tests.conftest import ROOT

@@ -19,7 +19,7 @@ import pandas as pd
 import psutil
 
 from benchmarks.timing import header, row, target
-from tests.files.common import shared_strings
+from tests.data.files.common import shared_strings
 
 READER = """
 import sys, time, mixtests

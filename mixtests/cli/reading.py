@@ -8,9 +8,9 @@ from typing import Any
 
 from mixtests.cli.common import list_of
 from mixtests.data.files.choices import Choices
-from mixtests.data.files.formats import FORMAT_NAMES
+from mixtests.data.files.formats.recognition import FORMAT_NAMES
+from mixtests.data.files.formats.separators import SEPARATORS
 from mixtests.data.files.reading import Reading, read_durations
-from mixtests.data.files.separators import SEPARATORS
 from mixtests.data.files.table import MAX_BYTES
 from mixtests.report import code
 

@@ -11,11 +11,11 @@ import streamlit as st
 
 from mixtests.dashboard.common import show
 from mixtests.dashboard.inputs.upload import Upload, choose
-from mixtests.data.files import events
+from mixtests.data.files.cells import statuses
+from mixtests.data.files.cells.zones import zone_names
 from mixtests.data.files.choices import EVERY_CELL, ROLES, Choices
-from mixtests.data.files.separators import SEPARATORS
+from mixtests.data.files.formats.separators import SEPARATORS
 from mixtests.data.files.table import Table
-from mixtests.data.files.zones import zone_names
 from mixtests.errors import InputError
 
 _IN_VIEW, _MOST_LISTED, _PREVIEW_ROWS, _PREVIEW_WIDTH = 5, 25, 8, 38
@@ -52,9 +52,9 @@ def _setter(upload: Upload, name: str, convert: Callable[[Any], Any] = lambda va
 
 
 def _event_values(upload: Upload, table: Table, choices: Choices, column: str) -> None:
-    if len(levels := events.levels(table.frame[column])) > events.MOST_LEVELS:
+    if len(levels := statuses.levels(table.frame[column])) > statuses.MOST_LEVELS:
         return
-    guess = events.guess_coding(table, column)
+    guess = statuses.guess_coding(table, column)
     current = choices.event_values if choices.event_values is not None else guess.ended if guess else ()
 
     def store(values: list[str]) -> None:
@@ -62,7 +62,7 @@ def _event_values(upload: Upload, table: Table, choices: Choices, column: str) -
         choose(upload, event=column, event_values=tuple(values), event_unknown=unknown)
 
     label = "Values that mean “ended”"
-    shown = partial(events.described, table, column)
+    shown = partial(statuses.described, table, column)
     st.multiselect(label, levels, format_func=shown, **_widget(label, [v for v in current if v in levels], store))
 
 

@@ -8,9 +8,9 @@ import streamlit as st
 
 from mixtests.data.files.account import Remarks
 from mixtests.data.files.choices import Choices
-from mixtests.data.files.formats import FORMAT_NAMES, read_table
-from mixtests.data.files.proposals import complete, preselected
+from mixtests.data.files.formats.recognition import FORMAT_NAMES, read_table
 from mixtests.data.files.reading import Reading, interpret, shaped
+from mixtests.data.files.records.proposals import complete, preselected
 from mixtests.data.files.table import MAX_BYTES, Table
 from mixtests.data.sample import MAX_DURATIONS
 from mixtests.errors import InputError

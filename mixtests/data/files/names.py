@@ -9,11 +9,25 @@ _DURATION = re.compile(
     r"dur.*|.*time|times|tte|ttf|tbf|los|stay|spells?|life.*|surv.*|wait.*|gaps?|intervals?|inter.?arrival.*|tenure|"
     r"elapsed|revolutions|latency|delay|periods|follow.?up|.*dauer|.*zeit|temps|tiempo|tempo|delai|tijd|duur|aval|t"
 )
+STATISTICS = re.compile(
+    r"mean|avg|average|median|med|min|minimum|max|maximum|std|stddev|stdev|sd|variance|iqr|percentiles?|quantiles?|"
+    r"quartile|pctl?|mittel|mittelwert|durchschnitt|moyenne|mediane|promedio|mediana"
+)
+_PERCENTILE = re.compile(
+    r"(?i)(?:.*[\W_])?(?:p[ _(]?\d\d[\d._]*\)?|q[13]|\d[\d.,]*(?:th)? ?%(?:ile| line)?)(?:[\W_].*)?"
+)
+VALUES = re.compile(r"values?|val|aval|samples?|data|raw|measurements?|results?|runs|readings?|wert|valeur|valor")
 _EVENT = re.compile(
     r"events?|.*status|(?:fu|vital|surv|os|p|c)?stat|state|cens.*|zens.*|cnsr|dead|death|died|fail|failed|failure|observed|delta|ended|outcome|"
     r"churn.*|relapse.*|arrest|alive|suspen.*|ereignis|zustand|ausfall|ausgefallen|statut|etat|evenement|deces|"
     r"estado|evento|stato|survived|ongoing|running"
 )
+# For the decoders, which cannot import this module.
+PATTERNS = {
+    "durations": "|".join([_DURATION.pattern, "latencies|timings?|ns|ms|millis|secs|seconds|minutes|hours|days"]),
+    "statistics": STATISTICS.pattern,
+    "samples": VALUES.pattern,
+}
 # Singulars that more often name a date, and words that mean other things too.
 _NO_UNITS = listed("year month week day hour jahr monat woche tag jour mes dia semana us std w mn ans seg")
 _IDS = listed("id ids no nr num number index idx row rownames obs serial key code usubjid subjid")
@@ -54,7 +68,9 @@ ENDINGS = listed(
 _RUNNING = re.compile(
     r"cens.*|zens.*|suspen.*|susp|survivors?|survived|running|unfailed|withdraw.*|lost|intakt|durchlaufer"
 )
-_STILL_GOING = listed("alive survived ongoing running active living lebt vivant vivo cnsr")
+_STILL_GOING = listed(
+    "alive survived ongoing running active living lebt vivant vivo cnsr timeout timeouts timedout timed"
+)
 _FOLLOW_UP = re.compile(
     r".*(?:follow ?up|\bfu\b|last (?:contact|seen|known|visit|alive|obs)|nachbeob|letzter kontakt|suivi|seguimiento|"
     r"dernieres nouvelles|ultimo contacto).*"
@@ -88,13 +104,18 @@ def unit_in(name: str) -> str:
     if "min" in found and len({UNIT_OF_WORD.get(word) for word in found} - {None}) > 1:  # As in min_days.
         found.remove("min")
     for before, word in zip(["or", *found], found, strict=False):
-        if word in UNIT_OF_WORD and word not in _NO_UNITS and (len(word) > 1 or before not in ("or", "f", "oder")):
+        brief = len(word) == 1 or (word == "ns" and "NS" in name)
+        if word in UNIT_OF_WORD and word not in _NO_UNITS and not (brief and before in ("or", "f", "oder")):
             return UNIT_OF_WORD[word]
     return "hours" if re.search(r"\(Std\.?\)", name) else ""
 
 
 def names_a_duration(name: str) -> bool:
     return has(name, _DURATION) or bool(unit_in(name))
+
+
+def names_a_statistic(name: str) -> bool:
+    return has(name, STATISTICS) or bool(_PERCENTILE.fullmatch(name[:200]))
 
 
 def names_a_share(name: str) -> bool:

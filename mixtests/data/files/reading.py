@@ -12,18 +12,20 @@ import numpy as np
 import pandas as pd
 
 from mixtests.arrays import Flags, Floats
-from mixtests.data.files import attributes, doubts, events, shapes
 from mixtests.data.files.account import Account, Remarks
 from mixtests.data.files.arguments import check_arguments
+from mixtests.data.files.cells import statuses
+from mixtests.data.files.cells.values import DATES, read_values
+from mixtests.data.files.cells.zones import as_timestamps
 from mixtests.data.files.choices import COLUMN_CHOICES, EVERY_CELL, Choices, Offer
-from mixtests.data.files.formats import check_bytes, frame_as_table, read_table
-from mixtests.data.files.proposals import complete
-from mixtests.data.files.roles import preview
-from mixtests.data.files.spells import Spells, join_pieces, read_spells
-from mixtests.data.files.summaries import find_summaries
+from mixtests.data.files.formats.frames import frame_as_table
+from mixtests.data.files.formats.recognition import check_bytes, read_table
+from mixtests.data.files.records import attributes, doubts, shapes
+from mixtests.data.files.records.proposals import complete
+from mixtests.data.files.records.roles import preview
+from mixtests.data.files.records.spells import Spells, join_pieces, read_spells
+from mixtests.data.files.records.totals import find_summaries
 from mixtests.data.files.table import Table, check_size, listed_rows
-from mixtests.data.files.values import DATES, read_values
-from mixtests.data.files.zones import as_timestamps
 from mixtests.data.sample import Sample, as_sample
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError
@@ -131,8 +133,8 @@ def _without_summaries(table: Table, choices: Choices, remarks: Remarks) -> Tabl
 def _settle_events(account: Account, choices: Choices) -> tuple[Choices, pd.Series]:
     """The choices with the coding in full, and each row's level."""
     name = str(choices.event)
-    coding, sentence = events.settle_coding(account.table, name, choices.event_values, choices.event_unknown)
-    flags, found = events.flags(account.frame[name]), events.levels(account.frame[name])
+    coding, sentence = statuses.settle_coding(account.table, name, choices.event_values, choices.event_unknown)
+    flags, found = statuses.flags(account.frame[name]), statuses.levels(account.frame[name])
     censored = tuple(level for level in found if level not in coding.ended + coding.unknown)
     if coding.certain:
         account.notes.append(sentence)
@@ -145,7 +147,7 @@ def _settle_events(account: Account, choices: Choices) -> tuple[Choices, pd.Seri
             f"In {name!r}, {' or '.join(guessed)} is taken to mean unknown. If it means ended or censored, choose the "
             "event values (--event-value)."
         )
-    codes = tuple(level for level in events.unknown_codes(found) if level in censored)
+    codes = tuple(level for level in statuses.unknown_codes(found) if level in censored)
     if codes and "cnsr" not in name.lower():
         offer = account.offer(f"Leave out {' and '.join(codes)}", event_unknown=coding.unknown + codes)
         account.warnings.append(f"If {' or '.join(codes)} in {name!r} means unknown, leave those rows out {offer}.")
@@ -159,7 +161,7 @@ def _apply_events(account: Account, choices: Choices, spells: Spells, flags: pd.
     cause = "marked as censored, though the event column says it ended"
     account.invalid(np.isinf(spells.high) & ended, str(choices.column), cause)
     spells.high[~ended] = np.inf
-    for level, side in events.sides(account.table, name, events.levels(account.frame[name])).items():
+    for level, side in statuses.sides(account.table, name, statuses.levels(account.frame[name])).items():
         exact = ended & (flags == level).to_numpy() & (spells.low == spells.high)
         if side == "left" and exact.any():
             spells.low[exact] = 0

@@ -28,11 +28,15 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     skipped: dict[int, str] = field(default_factory=dict)  # Rows among the data that are not data, and why.
     overfull: list[int] = field(default_factory=list)  # Rows with more cells than the header has.
+    # What the file declares: by column, but for `declared`, which holds choices.
     value_labels: dict[str, dict[float, str]] = field(default_factory=dict)
+    levels: dict[str, list[str]] = field(default_factory=dict)  # Categories in order, the reference first.
+    units: dict[str, str] = field(default_factory=dict)
+    declared: dict[str, Any] = field(default_factory=dict)
     sheets: list[str] = field(default_factory=list)
     sheet: str | None = None
-    previews: dict[str, Any] = field(default_factory=dict, init=False, repr=False)  # Kept by `roles.preview`.
-    considered: list[str] = field(default_factory=list, init=False, repr=False)  # Kept by `roles.considered`.
+    previews: dict[str, Any] = field(default_factory=dict, init=False, repr=False)  # Kept by `previews.preview`.
+    considered: list[str] = field(default_factory=list, init=False, repr=False)  # Kept by `previews.considered`.
 
     @cached_property
     def columns(self) -> list[str]:

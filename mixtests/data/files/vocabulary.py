@@ -33,7 +33,8 @@ OPEN_ENDS = listed(
     "open still_open ongoing present current active running still_running offen laufend en_cours abierto"
 )
 UNITS = {
-    "microseconds": "µs μs us usec microsecond microseconds",
+    "nanoseconds": "ns nsec nanos nanosecond nanoseconds",
+    "microseconds": "µs μs us usec micros microsecond microseconds",
     "milliseconds": "ms msec millis millisecond milliseconds",
     "seconds": "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundo segundos",
     "minutes": "min mins mn minute minutes minuten minuto minutos minuti",
@@ -90,6 +91,11 @@ BOUNDS = [
 AMOUNT = re.compile(_AMOUNT, re.IGNORECASE)
 _DATE = re.compile(DATE, re.IGNORECASE)
 _DIGIT, _INFINITE = re.compile(r"\d"), re.compile(r"[-+]?(?:inf(?:inity)?|∞)", re.IGNORECASE)
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_POWER = re.compile(rf" ?[×x·*] ?10([⁺⁻]?[{_RAISED}]+)")
+_AS_EXPONENT = str.maketrans(f"{_RAISED}⁺⁻", "0123456789+-")
+# Raised digits and letters after a value. On a bare 10 they would rather be a power.
+_FOOTNOTE = re.compile(rf"(?<!^10)(?<![{_RAISED}⁻]) ?⁽?[{_RAISED}ᵃᵇᶜᵈᵉᶠᵍ]+[⁾)]?$")
 LONGEST_VALUE = 70
 
 
@@ -97,11 +103,28 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
 
 
+def _plain_character(character: str) -> str:
+    """Unicode's own normal form would also make digits of ², ½ and ①."""
+    if character.isdecimal():
+        return str(int(character))
+    plain = unicodedata.normalize("NFKC", character)
+    return character if _DIGIT.search(plain) or unicodedata.category(character) == "Lm" else plain
+
+
+def _with_exponent(cell: str) -> str:
+    return _POWER.sub(lambda power: "e" + power[1].translate(_AS_EXPONENT), cell)
+
+
+def has_footnote(cell: str) -> bool:
+    return len(cell) < LONGEST_VALUE and bool(_DIGIT.search(cell) and _FOOTNOTE.search(_with_exponent(cell)))
+
+
 def ascii_digits(cell: str) -> str:
-    """Full-width and other scripts' digits, and full-width signs, as ASCII."""
-    if cell.isascii():
+    """Full-width and other scripts' digits, and full-width signs, as ASCII. A footnote mark is dropped."""
+    if cell.isascii() or len(cell) >= LONGEST_VALUE:
         return cell
-    return re.sub(r"\d", lambda digit: str(int(digit[0])), unicodedata.normalize("NFKC", cell.replace("−", "-")))
+    cell = _FOOTNOTE.sub("", _with_exponent(cell)) if has_footnote(cell) else _with_exponent(cell)
+    return "".join(map(_plain_character, cell.replace("−", "-")))
 
 
 def bounds_in(cell: str) -> re.Match[str] | None:

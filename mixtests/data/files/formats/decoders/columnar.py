@@ -1,0 +1,61 @@
+"""Parquet and Feather, and the Arrow stream in which any table with types of its own is sent."""
+
+import io
+from collections.abc import Iterable
+from typing import Any
+
+from .protocol import Contents, answer, as_text, check_shape, check_unpacked, refuse
+
+MOST_LEVELS = 1_000
+
+
+def note_unread(name: str) -> None:
+    if (said := f"The column {name!r} holds lists or records, which are not read.") not in answer["notes"]:
+        answer["notes"].append(said)
+
+
+def arrow_stream(batches: Iterable[Any]) -> Contents:
+    import pyarrow as pa
+
+    def flat(column: Any, name: str) -> Any:
+        if pa.types.is_dictionary(column.type):  # Repeated text is stored once, and grows only here.
+            if name not in answer["levels"] and len(column.dictionary) <= MOST_LEVELS:
+                answer["levels"][name] = [as_text(each) for each in column.dictionary.to_pylist()]
+            return column.dictionary_decode()
+        if pa.types.is_nested(column.type):
+            note_unread(name)
+            return pa.nulls(len(column))
+        return column
+
+    sink, writer, rows = pa.BufferOutputStream(), None, 0
+    for stored in batches:
+        check_shape(rows := rows + stored.num_rows, stored.num_columns)
+        batch = pa.RecordBatch.from_arrays(list(map(flat, stored.columns, stored.schema.names)), stored.schema.names)
+        batch.validate(full=True)
+        writer = writer or pa.ipc.new_stream(sink, batch.schema)
+        writer.write(batch)
+        check_unpacked(sink.tell())
+    if not rows:
+        raise refuse("There is no data: the table has no rows.")
+    return "arrow", [sink.getvalue()]
+
+
+def parquet(data: bytes) -> Contents:
+    from pyarrow.parquet import ParquetFile
+
+    file = ParquetFile(io.BytesIO(data))
+    check_shape(file.metadata.num_rows, file.metadata.num_columns)
+    return arrow_stream(file.iter_batches(batch_size=8_192, use_threads=False))
+
+
+def feather(data: bytes) -> Contents:
+    import pyarrow as pa
+
+    if data.startswith(b"FEA1"):
+        from pyarrow.feather import read_table
+
+        return arrow_stream(read_table(pa.BufferReader(data)).to_batches())
+    if not data.startswith(b"ARROW1"):
+        return arrow_stream(pa.ipc.open_stream(data))
+    file = pa.ipc.open_file(data)
+    return arrow_stream(map(file.get_batch, range(file.num_record_batches)))

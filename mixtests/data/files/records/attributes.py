@@ -1,0 +1,70 @@
+"""Columns that describe the units: labels of groups and ids, and covariates."""
+
+import numpy as np
+import pandas as pd
+
+from mixtests.data.files import names
+from mixtests.data.files.cells import statuses as coding
+from mixtests.data.files.cells import values as cells
+from mixtests.data.files.cells.dates import day_comes_first
+from mixtests.data.files.cells.zones import as_timestamps
+from mixtests.data.files.choices import Choices
+from mixtests.data.files.records.roles import MOST_COLUMNS, counts_rows
+from mixtests.data.files.table import Table
+from mixtests.errors import InputError
+
+NO_LABEL = "(no label)"
+
+
+def named_levels(table: Table, name: str, column: pd.Series) -> np.ndarray:
+    found = coding.labels(column)
+    return found.map({level: coding.described(table, name, level) or NO_LABEL for level in found.unique()}).to_numpy(
+        object
+    )
+
+
+def as_covariate(table: Table, name: str, column: pd.Series, choices: Choices) -> tuple[pd.Series, list[str]]:
+    """Numbers, dates or categories, with NaN for a cell that is missing or unreadable, and any warnings."""
+    text = coding.labels(column)
+    codes = set(text.unique()) - {""}
+    named = {code: coding.described(table, name, code) for code in codes} if name in table.value_labels else {}
+    if named and 2 * sum(code != label for code, label in named.items()) > len(named):
+        in_order = sorted(codes, key=lambda code: (len(code), code))
+        categories = pd.CategoricalDtype(list(dict.fromkeys(named[code] for code in in_order)))
+        return text.map(named).astype(categories), []
+    kind = cells.kind_of(column)
+    if kind == cells.TEXT:
+        # "None" is a level among words, as in a column of treatments.
+        return text.mask(column.str.lower() == "none", column).replace("", np.nan), []
+    warnings: list[str] = []
+    day_first = choices.day_first
+    if day_first is None and kind == cells.DATES:
+        day_first = day_comes_first([column], warnings)
+    read = cells.read_values(column, choices.decimal, bool(day_first), table.typed)
+    unreadable = (~np.isfinite(read.numbers) | read.bounded) & ~read.missing
+    if unreadable.any() and len(codes) <= coding.MOST_LEVELS:  # Levels such as 1, 2, 3+ or 2a.
+        return text.replace("", np.nan), []
+    numbers = np.where(unreadable, np.nan, read.numbers)
+    found = as_timestamps(numbers) if kind == cells.DATES else pd.Series(numbers)
+    return found.set_axis(column.index), warnings + read.warnings
+
+
+def offered(table: Table, rows: pd.DataFrame, choices: Choices) -> pd.DataFrame:
+    """The columns of `rows` that could be covariates."""
+    taken = {name for choice, name in choices.columns.items() if choice != "group"}
+    found = {}
+    for name in dict.fromkeys([*rows.columns[:MOST_COLUMNS], *choices.covariates]):
+        chosen = name in choices.covariates
+        if not chosen and (name in taken or names.names_an_id(name) or names.names_an_event(name)):
+            continue
+        try:
+            column = as_covariate(table, name, rows[name], choices)[0]
+        except InputError:  # Dates that could be in either order.
+            continue
+        if column.dtype.kind == "f":
+            numbering = counts_rows(column.dropna().to_numpy())
+        else:
+            numbering = column.dtype.kind != "M" and column.nunique() > max(0.9 * column.count(), 5)
+        if chosen or (column.nunique() > 1 and not numbering):
+            found[name] = column.array
+    return pd.DataFrame(found, index=range(len(rows)))

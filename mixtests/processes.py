@@ -5,18 +5,16 @@ import sys
 from pathlib import Path
 
 # The package is loaded by its place, as the folder that holds it may well be the working folder.
-_LOAD = """\
+_FIND = f"""\
 import importlib.util, sys
-spec = importlib.util.spec_from_file_location({name!r}, {place!r})
-sys.modules[{name!r}] = {name} = importlib.util.module_from_spec(spec)
-spec.loader.exec_module({name})
-{statement}"""
+spec = importlib.util.spec_from_file_location("mixtests", {str(Path(__file__).with_name("__init__.py"))!r})
+sys.modules["mixtests"] = mixtests = importlib.util.module_from_spec(spec)
+"""
 
 
-def python_command(package: Path, statement: str) -> list[str]:
-    """Runs `statement`, in which the package in that folder is known by the folder's name."""
-    code = _LOAD.format(name=package.name, place=str(package / "__init__.py"), statement=statement)
-    return [sys.executable, "-P", "-c", code]
+def python_command(statement: str, interface: bool = True) -> list[str]:
+    """Runs `statement`. Without the `interface`, which takes seconds to load, it must import the modules it needs."""
+    return [sys.executable, "-P", "-c", _FIND + "spec.loader.exec_module(mixtests)\n" * interface + statement]
 
 
 def environment() -> dict[str, str]:

@@ -5,7 +5,6 @@ import threading
 import time
 from contextlib import ExitStack
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import streamlit as st
@@ -23,7 +22,7 @@ _LOADING_SECONDS = 1.2  # Compiled code loads faster than this. Anything longer 
 _QUIET_SECONDS = 2.0
 _DURATIONS = np.geomspace(0.1, 5, 12)
 # Numba compiles one function at a time, so a second core needs a second process. It leaves its work in the cache.
-_COMPILE_THE_EM = processes.python_command(Path(__file__).parents[2], "mixtests.run_em(range(1, 13))")
+_COMPILE_THE_EM = processes.python_command("mixtests.run_em(range(1, 13))")
 
 
 def _for_a_verdict() -> None:

@@ -7,7 +7,8 @@ from mixtests.data.files.vocabulary import UNIT_OF_WORD, listed
 
 _DURATION = re.compile(
     r"dur.*|.*time|times|tte|ttf|tbf|los|stay|spells?|life.*|surv.*|wait.*|gaps?|intervals?|inter.?arrival.*|tenure|"
-    r"elapsed|revolutions|latency|delay|periods|follow.?up|.*dauer|.*zeit|temps|tiempo|tempo|delai|tijd|duur|aval|t"
+    r"elapsed|revolutions|latenc(?:y|ies)|timings?|delay|periods|follow.?up|.*dauer|.*zeit|temps|tiempo|tempo|delai|tijd|duur|"
+    r"aval|t"
 )
 STATISTICS = re.compile(
     r"mean|avg|average|median|med|min|minimum|max|maximum|std|stddev|stdev|sd|variance|iqr|percentiles?|quantiles?|"
@@ -22,12 +23,6 @@ _EVENT = re.compile(
     r"churn.*|relapse.*|arrest|alive|suspen.*|ereignis|zustand|ausfall|ausgefallen|statut|etat|evenement|deces|"
     r"estado|evento|stato|survived|ongoing|running"
 )
-# For the decoders, which cannot import this module.
-PATTERNS = {
-    "durations": "|".join([_DURATION.pattern, "latencies|timings?|ns|ms|millis|secs|seconds|minutes|hours|days"]),
-    "statistics": STATISTICS.pattern,
-    "samples": VALUES.pattern,
-}
 # Singulars that more often name a date, and words that mean other things too.
 _NO_UNITS = listed("year month week day hour jahr monat woche tag jour mes dia semana us std w mn ans seg")
 _IDS = listed("id ids no nr num number index idx row rownames obs serial key code usubjid subjid")

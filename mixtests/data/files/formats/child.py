@@ -10,13 +10,12 @@ import subprocess
 import threading
 import time
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import psutil
 
 from mixtests import processes
-from mixtests.data.files import names, table
+from mixtests.data.files import table
 from mixtests.errors import InputError
 
 # The caps for a tiny file, and what each megabyte of file adds to them.
@@ -24,7 +23,9 @@ BASE_MEGABYTES, MEGABYTES_A_MEGABYTE = 600, 20
 BASE_SECONDS, SECONDS_A_MEGABYTE, MOST_SECONDS = 4.0, 4.0, 120.0
 _WALL_OVER_PROCESSOR = 10  # A busy server must not refuse a sound file, so the cap is on processor time.
 _TURNS = threading.BoundedSemaphore(2)  # Many visitors at once must not multiply the cap.
-_COMMAND = processes.python_command(Path(__file__).with_name("decoders"), "decoders.main()")
+_COMMAND = processes.python_command(
+    "from mixtests.data.files.formats.decoders.main import main; main()", interface=False
+)
 _SMALLER = "Save the columns you need as CSV."
 
 
@@ -76,7 +77,7 @@ def decode(decoder: str, name: str, data: bytes, sheet: str | None) -> tuple[dic
     limits = {"rows": table.MAX_ROWS, "columns": table.MAX_COLUMNS, "cells": table.MAX_CELLS}
     limits |= {"bytes": table.MAX_BYTES, "unpacked": table.MAX_UNPACKED_BYTES}
     limits |= {"memory": int(megabytes * 2**20)}
-    request = {"decoder": decoder, "sheet": sheet, "seconds": seconds, "words": names.PATTERNS, **limits}
+    request = {"decoder": decoder, "sheet": sheet, "seconds": seconds, **limits}
     try:
         output, complaints, passed = _run(request, data)
     except OSError as error:

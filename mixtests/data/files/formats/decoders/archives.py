@@ -4,8 +4,8 @@ import io
 import re
 from typing import Any
 
-from .protocol import Contents, check_unpacked, choose, refuse, request
-from .workbooks import workbook
+from mixtests.data.files.formats.decoders.protocol import Contents, check_unpacked, choose, refuse, request
+from mixtests.data.files.formats.decoders.workbooks import workbook
 
 _NOT_A_TABLE = re.compile(r"(?i)(^|/)(__MACOSX/|\.|readme|licen[cs]e|thumbs\.db)|(/|\.(md|pdf|docx?|png|jpe?g|html?))$")
 

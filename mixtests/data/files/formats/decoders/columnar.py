@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterable
 from typing import Any
 
-from .protocol import Contents, answer, as_text, check_shape, check_unpacked, refuse
+from mixtests.data.files.formats.decoders.protocol import Contents, answer, as_text, check_shape, check_unpacked, refuse
 
 MOST_LEVELS = 1_000
 

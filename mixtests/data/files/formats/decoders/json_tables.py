@@ -8,7 +8,15 @@ from functools import cache
 from itertools import chain, zip_longest
 from typing import Any
 
-from .protocol import Contents, answer, as_text, check_shape, choose, json_lines, request
+from mixtests.data.files import names
+from mixtests.data.files.formats.decoders.protocol import (
+    Contents,
+    answer,
+    as_text,
+    check_shape,
+    choose,
+    json_lines,
+)
 
 Record = dict[str, Any]
 Columns = dict[str, list[Any]]
@@ -33,10 +41,11 @@ def _flattened(record: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 @cache
-def _says(name: str, what: str) -> bool:
-    """Whether a word of a key's name is of durations, samples or statistics."""
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[-200:]).lower())
-    return any(re.fullmatch(request["words"][what], word) for word in words)
+def _promise_of(name: str) -> int:
+    """Of a key that holds numbers."""
+    if names.names_a_statistic(name):
+        return 0
+    return 3 if names.names_a_duration(name) else 2 if names.has(name, names.VALUES) else 1
 
 
 def _items(value: Any) -> list[Any]:
@@ -51,9 +60,9 @@ def _items(value: Any) -> list[Any]:
 
 
 def _columns(records: list[Record]) -> Columns:
-    names = dict.fromkeys(name for record in records for name in record)
-    check_shape(len(records), len(names))
-    return {name: [record.get(name) for record in records] for name in names}
+    keys = dict.fromkeys(key for record in records for key in record)
+    check_shape(len(records), len(keys))
+    return {key: [record.get(key) for record in records] for key in keys}
 
 
 def _unnested(records: list[Record], key: str) -> Columns:
@@ -90,9 +99,8 @@ def _promise(records: list[Record], key: str = "") -> int:
         if isinstance(cell, bool | list) or not re.match(r"[-+<>≤≥P]?T?\d", str(cell)[:4]):
             continue
         own = name.removeprefix(f"{key}.") if name != key else name.rpartition(".")[2]
-        if not _says(own, "statistics"):
-            named = _says(own, "durations") or bool(re.match(r"\d{4}-\d\d-\d\d", str(cell)[:10]))
-            best = max(best, 3 if named else 2 if key and _says(own, "samples") else 1)
+        promise = 3 if re.match(r"\d{4}-\d\d-\d\d", str(cell)[:10]) else _promise_of(own)
+        best = max(best, promise if key or promise != 2 else 1)
     return best
 
 

@@ -7,8 +7,8 @@ import codecs
 from collections.abc import Iterator
 from typing import Any
 
-from .columnar import MOST_LEVELS, arrow_stream, note_unread
-from .protocol import Contents, answer, check_shape, choose, refuse
+from mixtests.data.files.formats.decoders.columnar import MOST_LEVELS, arrow_stream, note_unread
+from mixtests.data.files.formats.decoders.protocol import Contents, answer, check_shape, choose, refuse
 
 _VECTORS = ("LGL", "INT", "REAL", "STR")
 _UTF8, _LATIN1 = 1 << 3, 1 << 2  # A string's flags.

@@ -6,7 +6,7 @@ import math
 import re
 from typing import Any
 
-from .protocol import Contents, answer, as_clock, check_shape, json_lines, request
+from mixtests.data.files.formats.decoders.protocol import Contents, answer, as_clock, check_shape, json_lines, request
 
 # Formats that show a number as a clock time. Stata's count milliseconds, and the others' seconds.
 _CLOCK_FORMAT = re.compile(

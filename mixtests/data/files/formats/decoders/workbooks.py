@@ -5,7 +5,16 @@ import io
 import re
 from typing import Any
 
-from .protocol import Contents, answer, as_text, check_shape, choose, json_lines, refuse, request
+from mixtests.data.files.formats.decoders.protocol import (
+    Contents,
+    answer,
+    as_text,
+    check_shape,
+    choose,
+    json_lines,
+    refuse,
+    request,
+)
 
 
 def holds_spans(column: tuple[Any, ...]) -> bool:

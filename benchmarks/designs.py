@@ -131,6 +131,38 @@ class Inspected:
 
 
 @dataclass(frozen=True)
+class Truncated:
+    """Units that are seen only if they end by a limit."""
+
+    n: int
+    limits: str  # "common", "own" or "some", where the other half is censored.
+    step: float = 0
+    rule: str = "up"
+    shape: float | None = None
+    late: bool = False
+    longest: float = 3.0
+
+    def __str__(self) -> str:
+        kinds = {"common": "a common limit of", "own": "own limits up to", "some": "half censored, half limits up to"}
+        parts = [f"{kinds[self.limits]} {self.longest:g}", self.step and f"step {self.step:g} {self.rule}, inferred"]
+        return "; ".join(filter(None, [*parts, "late entry" * self.late, self.shape and f"Weibull {self.shape:g}"]))
+
+    def draw(self, rng: np.random.Generator, mixed: bool = False) -> dict:
+        size = 6 * self.n
+        times = rng.exponential(means(rng, size, mixed, self.shape)) ** (1 / (self.shape or 1))
+        limits = self.longest * (np.ones(size) if self.limits == "common" else rng.uniform(0.2, 1, size))
+        entry = rng.uniform(0, 0.4, size) * self.late
+        free = (rng.random(size) < 0.5) & (self.limits == "some")
+        if self.step:
+            limits = self.step * np.ceil(limits / self.step)
+        seen = np.flatnonzero((times > entry) & (free | (times <= limits)))[: self.n]
+        times, limits, entry, free = times[seen], limits[seen], entry[seen], free[seen]
+        recorded = np.minimum(Rounding(self.step, self.rule).record(times) if self.step else times, limits)
+        sample = mixtests.as_sample(recorded, times <= limits, entry=entry, seen_by=np.where(free, np.inf, limits))
+        return {"durations": sample, "baseline": "weibull" if self.shape else "exponential"}
+
+
+@dataclass(frozen=True)
 class Regression:
     n: int
     covariates: int

@@ -1,11 +1,12 @@
 """How often each test rejects true single populations, however they were observed, and how often a mixture.
 
-    python -m benchmarks.sizes [recorded|inspected|covariates] [--samples 2000] [--only WORD] [--workers N]
+    python -m benchmarks.sizes [recorded|inspected|truncated|covariates] [--samples 2000] [--only WORD] [--workers N]
 
 Every sample goes through `mixtests.diagnose` and gets a bootstrap of its own, as a user's would. A Monte
 Carlo test needs few replications to have its size, so 39 are used, and 19 for the slow tests, which
 see a quarter of the samples. The power is against the mixtures in `designs`, from an eighth as many samples.
 With covariates, "ordinary" gives the residuals to the test as if they were plain durations.
+A truncated sample that is refused for want of a finite fit does not count.
 Prints tables of rejections at α = 0.05, in per cent.
 """
 
@@ -17,14 +18,14 @@ import numpy as np
 import pandas as pd
 
 import mixtests
-from benchmarks.designs import SCHEMES, Inspected, Recorded, Regression
+from benchmarks.designs import SCHEMES, Inspected, Recorded, Regression, Truncated
 from mixtests.procedures.inputs.from_premise import batch_of
 from mixtests.simulation.engine import Engine, use_engine
 
 SEED = 0
 SLOW = ["lr-multistart"]
 WITH_COVARIATES = ["omnibus", "ad-ds", "ds", "ad", "ks", "lr", "mlrt", "frailty", "d"]
-Design = Recorded | Inspected | Regression
+Design = Recorded | Inspected | Truncated | Regression
 
 RECORDED = [
     *(
@@ -61,13 +62,26 @@ INSPECTED = [
     for scheme in SCHEMES
     for shape in (None, 1.5)
 ]
+TRUNCATED = [
+    Truncated(150, "common"),
+    Truncated(150, "common", longest=1),
+    Truncated(150, "own"),
+    Truncated(150, "own", late=True),
+    Truncated(150, "some"),
+    Truncated(150, "common", 0.1, "nearest"),
+    Truncated(150, "own", 0.25, "down"),
+    Truncated(1000, "own", 0.25, "up"),
+    Truncated(150, "common", shape=1.5, longest=2),
+    Truncated(150, "own", shape=0.7),
+    Truncated(150, "own", 0.1, shape=1.5),
+]
 COVARIATES = [
     *(Regression(n, count, censored) for n in (100, 500) for censored in (False, True) for count in (1, 5, 10)),
     *(Regression(n, 5, censored, rare=True) for n in (100, 500) for censored in (False, True)),
     *(Regression(100, count, censored, 1.5) for count, censored in ((1, True), (5, False), (10, True))),
     Regression(500, 5, True, 1.5, rare=True),
 ]
-TABLES = {"recorded": RECORDED, "inspected": INSPECTED, "covariates": COVARIATES}
+TABLES = {"recorded": RECORDED, "inspected": INSPECTED, "truncated": TRUNCATED, "covariates": COVARIATES}
 
 
 def rejections(design: Design, number: int, mixed: bool) -> dict[str, bool]:
@@ -75,7 +89,12 @@ def rejections(design: Design, number: int, mixed: bool) -> dict[str, bool]:
     regression = isinstance(design, Regression)
     fast = WITH_COVARIATES if regression else [key for key in mixtests.TESTS if key not in SLOW]
     with use_engine(Engine(threads=1, cache_bytes=0)):
-        result = mixtests.diagnose(tests=["omnibus"] if mixed else fast, replications=39, seed=number, **data)
+        try:
+            result = mixtests.diagnose(tests=["omnibus"] if mixed else fast, replications=39, seed=number, **data)
+        except mixtests.InputError as error:
+            if "no finite fit" not in str(error):
+                raise
+            return {}
         outcomes = dict(result.outcomes)
         if number % 4 == 0 and regression and not mixed:
             batch = batch_of(result.premise)

@@ -90,7 +90,7 @@ def seen_by_limits(seen_by: Any, low: Floats, high: Floats, entry: Floats, rows:
     )
     refuse_rows((high == np.inf) & (limits < np.inf), rows, low, "still running under a finite seen_by limit", remedy)
     remedy = "A unit is seen only if it ends by its limit, counted from the same start. Correct it or remove it."
-    late = (low > limits) | ((low == limits) & (low < high))
+    late = (low > limits * (1 + 1e-12)) | ((low >= limits) & (low < high))  # 3 × 0.1 is no later than 0.3.
     refuse_rows(late, rows, high, "an end after its seen_by limit", remedy)
     remedy = "It had no time in which to be seen. Remove it, or, for times in whole steps, add one step to the limits."
     refuse_rows(limits <= entry, rows, limits, "a seen_by limit that is not after its entry", remedy)

@@ -269,7 +269,7 @@ def as_sample(
     entry = entry_times(in_one_unit("entry times", entry, values), low, high, rows)
     limits = seen_by_limits(in_one_unit("seen_by limits", seen_by, values), low, high, entry, rows)
     # An interval that reaches outside the entry and the limit says only that the unit ended between them.
-    low, high = np.maximum(low, entry), np.minimum(high, limits)
+    low, high = np.clip(low, entry, limits), np.minimum(high, limits)
     sample = Sample(low, high, entry, unit_counts(counts, rows), rows, seen_by=limits)
     _check_whole(sample)
     if covariates is None:

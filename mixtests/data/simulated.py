@@ -23,8 +23,9 @@ def simulate_sample(
     inspect_every: float = 0.0,
     time_ratio: float = 1.0,
     as_if_exact: bool = False,
+    seen_by: float = math.inf,
 ) -> Sample:
-    """Draw durations, and record them with a dead time, inspections or a covariate.
+    """Draw durations, and record them with a dead time, a limit, inspections or a covariate.
 
     Parameters
     ----------
@@ -44,7 +45,9 @@ def simulate_sample(
         If it is not 1, half of the units are from batch B and last this many times as long as those from A.
         The batch is the sample's covariate.
     as_if_exact : bool
-        Make the usual mistake: leave the entry out, and take the inspection that found an end for the end.
+        Make the usual mistake: leave out the entry and the limit, and take the inspection that found an end for it.
+    seen_by : float
+        Only units that end by this time are seen.
 
     Returns
     -------
@@ -68,13 +71,18 @@ def simulate_sample(
         positive_number(name, value) if not isinstance(value, int | float) or value else 0.0
         for name, value in (("entry", entry), ("inspect_every", inspect_every))
     )
+    limit = math.inf if isinstance(seen_by, float) and seen_by == math.inf else positive_number("seen_by", seen_by)
+    if limit <= entry:
+        raise InputError(f"seen_by must come after the entry {entry:g}, not at {limit:g}.")
     drawn, seen = n, np.empty(0, np.int64)
     while seen.size < n:
         if drawn > _MOST_DRAWN:
+            if limit < math.inf:
+                raise InputError(f"Hardly any unit ends between {entry:g} and seen_by = {limit:g}. Widen that span.")
             raise InputError(f"Hardly any unit outlasts the entry {entry:g}. Choose a lower one.")
         second = np.random.default_rng([seed, 1]).random(drawn) < 0.5
         times = population.sample(drawn, seed) ** (1 / shape) * np.where(second, time_ratio, 1)
-        seen = np.flatnonzero(times > entry)[:n]
+        seen = np.flatnonzero((times > entry) & (times <= limit))[:n]
         drawn = math.ceil(1.5 * drawn * n / max(seen.size, n / 20))
     low = high = times[seen]
     if step:
@@ -83,4 +91,4 @@ def simulate_sample(
     batches = None if time_ratio == 1 else pd.DataFrame({COVARIATE: np.where(second[seen], "B", "A")})
     if switch("as_if_exact", as_if_exact):
         return as_sample(high, covariates=batches)
-    return as_sample(low, upper=high, entry=entry, covariates=batches)
+    return as_sample(low, upper=high, entry=entry, covariates=batches, seen_by=limit)

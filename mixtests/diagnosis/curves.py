@@ -90,7 +90,7 @@ def density(premise: Premise) -> Bins:
 
 
 def log_time_counts(premise: Premise) -> tuple[Bins, float]:
-    """Ends in bins of log time, corrected for censoring and entry, and the usual bin's width in log time.
+    """Ends in bins of log time, corrected for censoring and truncation, and the usual bin's width in log time.
 
     A bar that had to be wider, to hold a whole class, is scaled to the usual width.
     """

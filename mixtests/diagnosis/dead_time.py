@@ -8,6 +8,7 @@ import numpy as np
 from mixtests.fitting.cells import rows_of
 from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
+from mixtests.fitting.truncation import among_seen
 
 FALSE_ALARMS = 0.001
 _NEIGHBOURS = 10  # The shortest ends, whose spacing shows how far below them the threshold can lie.
@@ -53,11 +54,14 @@ def _dead_time(premise: Premise) -> DeadTime | None:
     step = premise.rounding.step if premise.rounding and not sample.bracketed[ends[0]] else 0.0
     if shortest - step <= sample.entry.min():
         return None
-    fit = fit_mixture(premise, 1)
+    fit, limited = fit_mixture(premise, 1), rows.seen_by < np.inf
+    at_entry = fit.cumulative_hazard(rows.entry, rows.z)
+    limits = np.where(limited, fit.cumulative_hazard(np.where(limited, rows.seen_by, 0), rows.z) - at_entry, np.inf)
 
     def expected_by(time: float) -> float:
         until = np.clip(time, rows.entry, np.where(rows.ended, rows.high, rows.low))
-        return float(rows.counts @ (fit.cumulative_hazard(until, rows.z) - fit.cumulative_hazard(rows.entry, rows.z)))
+        hazards = fit.cumulative_hazard(until, rows.z) - at_entry
+        return float(rows.counts @ among_seen(hazards, hazards, limits, rows.units)[0])
 
     # Under one population the first end's share of the total time on test is the least of that many uniforms.
     expected, total = expected_by(shortest - step), counts[-1]

@@ -4,6 +4,7 @@ import numpy as np
 
 from mixtests import door
 from mixtests.diagnosis.dead_time import dead_time
+from mixtests.fitting.cells import in_cells, rows_of
 from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
 from mixtests.procedures.inputs.from_premise import hidden_ends, tested_design
@@ -18,6 +19,22 @@ def baseline_in_words(premise: Premise) -> str:
         text += f", estimated as shape {fit.shape:.5g} and scale {fit.typical_scales[0]:.6g}"
         text += " at the covariates' means" * bool(premise.sample.covariates)
     return text + "."
+
+
+def _on_limits(premise: Premise) -> list[str]:
+    sample = premise.sample
+    limits = sample.seen_by[sample.counts > 0]
+    when = f"{limits[0]:.6g}" if (limits == limits[0]).all() else "its own limit, which is unrelated to its duration"
+    who = "A unit" if sample.truncated == sample.n else f"Each of {sample.truncated:,} units"
+    lines = [f"{who} was seen only if it ended by {when}. So are the simulated ones."]
+    if premise.rounding and (in_cells(rows_of(sample), premise.rounding).seen_by > sample.seen_by * (1 + 1e-9)).any():
+        lines.append("Some values are recorded at their limit, so each limit is taken to include its whole cell.")
+    if sample.truncated == sample.n:
+        lines.append(
+            f"The share that ends after {limits.max():.6g}, the longest limit, is not determined by these data. A "
+            "group that lasts much longer would go unseen, and what a fit says beyond that time rests on its law alone."
+        )
+    return lines
 
 
 @door.assumptions.register
@@ -35,6 +52,8 @@ def assumptions(premise: Premise) -> list[str]:
             f"{sample.entry[0]:.6g}" if np.ptp(sample.entry) == 0 else "its entry, which is unrelated to its duration"
         )
         lines.append(f"A unit was seen only if it outlasted {when}. So are the simulated ones.")
+    if sample.truncated:
+        lines += _on_limits(premise)
     if sample.censored:
         lines.append("Censoring is unrelated to the duration. Simulated samples keep its pattern.")
     if cut := int(sample.counts[hidden_ends(premise)].sum()):

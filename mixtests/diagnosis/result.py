@@ -159,6 +159,7 @@ class Diagnosis(Displayed):
             "censored": sample.censored,
             "intervals": sample.intervals,
             "late_entry": sample.late,
+            "right_truncated": sample.truncated,
             "zeros": sample.zeros,
             "verdict": self.verdict,
             "verdict_test": VERDICT_TEST.key,

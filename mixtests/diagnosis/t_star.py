@@ -91,7 +91,7 @@ def corrected_statistics(
     if premise.sample.censored or not is_simple(premise) or not premise.baseline.estimates_shape:
         raise InputError(
             "T* is defined for uncensored durations and a Weibull baseline of unknown shape, without intervals, "
-            "late entry or covariates."
+            "truncation or covariates."
         )
     replications = whole_number("replications", replications, 1, MAX_REPLICATIONS)
     bootstrap = diagnose(premise, _DIRECT, alpha, replications, seed, progress=progress)

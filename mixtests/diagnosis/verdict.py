@@ -75,7 +75,7 @@ def _best_fit(premise: Premise) -> str:
         f"{format_share(share)} with {format_mean(mean)}"
         for share, mean in zip(fit.seen_weights, fit.typical_means, strict=True)
     ]
-    among = " Those are shares of the units seen." * bool(premise.sample.late)
+    among = " Those are shares of the units seen." * bool(premise.sample.late or premise.sample.truncated)
     where = " at average covariates" * bool(premise.sample.covariates)
     return f"The best two-group fit has {listed(groups)}{where}.{among}"
 

@@ -41,17 +41,22 @@ def duration_title(unit: str) -> str:
     return f"Duration ({unit})" if unit else "Duration"
 
 
-def curve_after(fit: Fit, at: Floats, curve: str, start: float) -> Floats:
-    """The density or survival among those who outlast `start`, or the hazard."""
-    if curve == "hazard":
+def curve_after(fit: Fit, at: Floats, curve: str, start: float, end: float = np.inf) -> Floats:
+    """The density, survival or hazard among those who outlast `start` and end by `end`."""
+    if curve == "hazard" and end == np.inf:
         return fit.hazard(at)
-    survival = np.exp(np.minimum(fit.log_sf(at) - fit.log_sf(np.array(start)), 0))
-    return survival if curve == "sf" else survival * fit.hazard(at)
+    at_start = fit.log_sf(np.array(start))
+    survival = np.exp(np.minimum(fit.log_sf(at) - at_start, 0))
+    unseen = np.exp(fit.log_sf(np.array(end)) - at_start) if end < np.inf else 0.0
+    running, seen = np.where(at < end, survival - unseen, np.nan), np.maximum(1 - unseen, 1e-300)
+    if curve == "sf":
+        return running / seen
+    return survival * fit.hazard(at) / (np.maximum(running, 1e-300) if curve == "hazard" else seen) * (at <= end)
 
 
 def _fit_lines(premise: Premise, fits: Fits, at: Floats, curve: str) -> list[Trace]:
-    start, looks = curves.estimate(premise).start, zip(fits.items(), FIT_LOOKS, strict=False)
-    lines = [line(at, curve_after(fit, at, curve, start), name, *style) for (name, fit), style in looks]
+    own, looks = curves.estimate(premise), zip(fits.items(), FIT_LOOKS, strict=False)
+    lines = [line(at, curve_after(fit, at, curve, own.start, own.end), name, *style) for (name, fit), style in looks]
     return lines[::-1]  # The dashed line on top, so that both show where the fits coincide.
 
 
@@ -76,12 +81,12 @@ def log_time_histogram(
     premise: Premise, fits: Fits, unit: str, parts: MixtureFit | TwoShapeFit | None = None
 ) -> go.Figure:
     """Sigworth & Sine's plot. Each exponential is one bump, with its top at its mean. `parts` adds its components."""
-    (bins, width), start = curves.log_time_counts(premise), curves.estimate(premise).start
-    span = (bins.edges[0] / (1 if start else 1.3), bins.edges[-1] * 1.3)
+    (bins, width), own = curves.log_time_counts(premise), curves.estimate(premise)
+    span = (bins.edges[0] / (1 if own.start else 1.3), bins.edges[-1] * 1.3)
     at = np.geomspace(*span, 200)
     lines = _fit_lines(premise, fits, at, "pdf")
     if parts is not None and parts.components > 1:
-        densities = curve_after(parts, at, "pdf", start)[:, None] * parts.shares_ending_at(at)
+        densities = curve_after(parts, at, "pdf", own.start, own.end)[:, None] * parts.shares_ending_at(at)
         thin = {"line": {"color": ORANGE, "width": 1.4, "dash": "dot"}, "legendgroup": "parts"}
         lines += [line(at, y, "Each group", ORANGE, showlegend=not j) | thin for j, y in enumerate(densities.T)]
     for trace in lines:
@@ -97,14 +102,15 @@ def log_time_histogram(
 
 
 def _running_title(premise: Premise) -> str:
-    start = curves.estimate(premise).start
-    return f"Still running, of those who reach {start:.4g}" if start else "Share still running"
+    own = curves.estimate(premise)
+    who = [f"reach {own.start:.4g}"] * bool(own.start) + [f"end by {own.end:.4g}"] * (own.end < np.inf)
+    return f"Still running, of those who {' and '.join(who)}" if who else "Share still running"
 
 
 def log_survival(premise: Premise, fits: Fits, unit: str) -> go.Figure:
     points, sample = curves.survival(premise), premise.sample
     at = np.linspace(curves.estimate(premise).start, max(sample.low.max(), points.times[-1]), 200)
-    name = points.name if sample.censored or sample.late or sample.intervals else "Sample"
+    name = points.name if sample.censored or sample.late or sample.truncated or sample.intervals else "Sample"
     limits = (points.shares.min() / (1.5 if points.shares.min() < 0.5 else points.shares.min() ** -0.3), 1.0)
     traces = [
         band(points.times, np.maximum(points.low, limits[0] / 2), points.high, GREY),

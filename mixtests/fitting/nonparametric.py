@@ -1,5 +1,6 @@
-"""The survival curve without a model: Kaplan–Meier with late entry, or Turnbull's where ends lie in intervals."""
+"""The survival curve without a model: Kaplan–Meier with late entry, Turnbull's for intervals or limits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from mixtests.arrays import Floats, Integers
 from mixtests.models.rows import Rows
 
 _MOST_BOUNDS = 600  # Overlapping intervals with more different bounds are moved to the nearest of this many.
+_MOST_BOUNDS_WITH_LIMITS, _ROWS_KEPT_WITH_LIMITS = 200, 20_000
 _MOST_STEPS, _SETTLED = 3_000, 1e-7
 _RESAMPLES, _RESAMPLE_STEPS, _RESAMPLE_BUDGET = 80, 150, 200
 
@@ -51,8 +53,43 @@ class _Spans:
 
 
 @dataclass(frozen=True, eq=False)
+class _LimitedSpans(_Spans):
+    """With right truncation: a row could be seen only at the places from `enters` to before `closes`.
+
+    One more place, after the others, holds what outlasts them all.
+    """
+
+    closes: Integers
+
+    def _over(self, first: Integers, after: Integers, counts: Floats, masses: Floats) -> Floats:
+        """At each place, the sum of count/chance over the spans that hold it."""
+        below = np.append(0, masses.cumsum())
+        amounts = counts / np.maximum(below[after] - below[first], 1e-14)
+        steps = np.bincount(first, amounts, self.places + 2) - np.bincount(after, amounts, self.places + 2)
+        return np.maximum(steps.cumsum()[:-1], 0)
+
+    def tally(self, hazards: Floats, counts: Floats) -> tuple[Floats, Floats]:
+        """Efron & Petrosian's step: a place's mass is its ends over its chance to be seen. The hazards follow."""
+        running = self.after == self.first
+        masses = -np.diff(np.append(1, np.cumprod(1 - np.clip(hazards, 1e-12, 1 - 1e-9))), append=0)
+        ends = masses * self._over(self.first, self.after, counts * ~running, masses)
+        later = masses * self._over(self.first, self.closes, counts * running, masses)
+        masses = (ends + later) / np.maximum(self._over(self.enters, self.closes, counts, masses), 1e-9)
+        hazards = masses / np.maximum(masses[::-1].cumsum()[::-1], 1e-300)
+        ends = np.maximum(ends[:-1], 1e-100)
+        return ends, ends / np.maximum(hazards[:-1], 1e-100)
+
+    @cached_property
+    def overlap(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True, eq=False)
 class SurvivalEstimate:
-    """Among units that outlast `start`. Ends fall in the places (`left`, `right`], which are points for exact ends."""
+    """Among units that outlast `start` and end by `end`.
+
+    Ends fall in the places (`left`, `right`], which are points for exact ends.
+    """
 
     start: float
     left: Floats
@@ -60,10 +97,13 @@ class SurvivalEstimate:
     ends: Floats
     at_risk: Floats
     spans: _Spans
+    end: float = np.inf
 
     @property
     def name(self) -> str:
-        return "Turnbull" if (self.right > self.left).any() else "Kaplan–Meier"
+        if (self.right > self.left).any():
+            return "Turnbull"
+        return "Efron–Petrosian" if isinstance(self.spans, _LimitedSpans) else "Kaplan–Meier"
 
     @cached_property
     def after(self) -> Floats:
@@ -81,7 +121,7 @@ class SurvivalEstimate:
 
     @cached_property
     def band(self) -> tuple[Floats, Floats]:
-        """Pointwise 95% limits for `after`: Greenwood's on the log-log scale, or resampled where intervals overlap."""
+        """Pointwise 95% limits for `after`: Greenwood's on the log-log scale, or resampled where it is iterated."""
         if self.spans.overlap:
             rng, hazards = np.random.default_rng(0), (self.ends + 0.01) / (self.at_risk + 0.02)
             steps = max(20, _RESAMPLE_STEPS * _RESAMPLE_BUDGET // max(self.spans.counts.size, _RESAMPLE_BUDGET))
@@ -96,16 +136,33 @@ class SurvivalEstimate:
         return np.exp(-hazard * spread), np.exp(-hazard / spread)
 
 
-def _on_few_bounds(rows: Rows) -> Rows:
-    bounds = np.unique(np.concatenate([rows.low, rows.high[rows.ended], rows.entry]))
-    if bounds.size <= _MOST_BOUNDS:
+def _with_times(rows: Rows, moved: Callable[[Floats], Floats]) -> Rows:
+    low, high, entry, seen_by = map(moved, (rows.low, rows.high, rows.entry, rows.seen_by))
+    return replace(rows, low=low, high=high, entry=entry, seen_by=seen_by).merged()
+
+
+def _up_to_enough(rows: Rows) -> tuple[Rows, float]:
+    """An end that only a few units could have shown would take much of the mass. So stop while there are enough."""
+    order = np.argsort(-rows.seen_by)
+    end = float(rows.seen_by[order][np.searchsorted(rows.counts[order].cumsum(), rows.units**0.5)])
+    kept = (rows.high <= end) & (rows.entry < end)
+    if not (kept & rows.ended).any():
+        return rows, float(rows.seen_by.max())
+    return replace(rows, seen_by=np.minimum(rows.seen_by, end)).take(kept), end
+
+
+def _on_few_bounds(rows: Rows, most: int = _MOST_BOUNDS) -> Rows:
+    bounds = np.unique(
+        np.concatenate([rows.low, rows.high[rows.ended], rows.entry, rows.seen_by[rows.seen_by < np.inf]])
+    )
+    if bounds.size <= most:
         return rows
-    grid = bounds[np.linspace(0, bounds.size - 1, _MOST_BOUNDS).astype(int)]
+    grid = bounds[np.linspace(0, bounds.size - 1, most).astype(int)]
 
     def nearest(times: Floats) -> Floats:
         return np.where(times < np.inf, grid[np.searchsorted((grid[1:] + grid[:-1]) / 2, times)], times)
 
-    return replace(rows, low=nearest(rows.low), high=nearest(rows.high), entry=nearest(rows.entry)).merged()
+    return _with_times(rows, nearest)
 
 
 def _in_twelve_digits(times: Floats) -> Floats:
@@ -122,15 +179,20 @@ def survival_estimate(rows: Rows, steps: int = _MOST_STEPS) -> SurvivalEstimate:
     if not (kept & rows.ended).any():
         start, kept = float(rows.entry.min()), rows.counts > 0
     rows = replace(rows, entry=np.maximum(rows.entry, start), z=rows.z[:, :0]).take(kept)
+    rows, end = _up_to_enough(rows) if rows.truncated else (rows, np.inf)
+    if rows.truncated and rows.low.size > _ROWS_KEPT_WITH_LIMITS:
+        rows = _on_few_bounds(rows, _MOST_BOUNDS_WITH_LIMITS)
     if rows.bracketed.any():
-        low, high, entry = (_in_twelve_digits(each) for each in (rows.low, rows.high, rows.entry))
-        rows = replace(rows, low=low, high=high, entry=entry).merged()
+        rows = _with_times(rows, _in_twelve_digits)
         inside = rows.take(rows.bracketed)
         if (inside.low[1:] < inside.high[:-1]).any():
             rows = _on_few_bounds(rows)
-    # Turnbull's innermost intervals: an opening followed at once by a closing. An entry closes one too.
+    # Turnbull's innermost intervals: an opening followed at once by a closing. An entry closes one too,
+    # and a limit opens one.
     exact, ended = rows.low == rows.high, rows.ended
     opens = np.unique(np.where(exact, np.nextafter(rows.low, 0), rows.low))
+    if rows.bracketed.any():
+        opens = np.union1d(opens, rows.seen_by[rows.seen_by < np.inf])
     closes = np.unique(np.append(rows.high[ended], rows.entry[rows.entry > start] if rows.bracketed.any() else []))
     closes = closes[closes > opens[0]]
     left, firsts = np.unique(opens[np.searchsorted(opens, closes) - 1], return_index=True)
@@ -139,7 +201,10 @@ def survival_estimate(rows: Rows, steps: int = _MOST_STEPS) -> SurvivalEstimate:
     after = np.where(ended, np.searchsorted(right, rows.high, "right"), first)
     enters = np.minimum(np.searchsorted(left, rows.entry), first)
     spans = _Spans(enters, first, after, rows.counts, right.size)
+    if rows.truncated:
+        seen = np.maximum(np.searchsorted(right, rows.seen_by, "right"), np.maximum(after, first + 1))
+        spans = _LimitedSpans(**vars(spans), closes=np.where(rows.seen_by < np.inf, seen, right.size + 1))
     ends, at_risk = spans.settle(1 / np.arange(right.size + 1, 1, -1), rows.counts, steps)
     return SurvivalEstimate(
-        start, np.where(np.nextafter(left, np.inf) == right, right, left), right, ends, at_risk, spans
+        start, np.where(np.nextafter(left, np.inf) == right, right, left), right, ends, at_risk, spans, end
     )

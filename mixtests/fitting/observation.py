@@ -59,7 +59,7 @@ def _tally_of_classes(rows: Rows, classes: Classes) -> tuple[Floats, ...]:
     ]
     possible = outcomes[-1] > 0
     entries = np.full(int(possible.sum()), entry)
-    return entries, np.array([rows.counts.sum()]), *(each[possible][None] for each in outcomes)
+    return entries, entries + np.inf, np.array([rows.counts.sum()]), *(each[possible][None] for each in outcomes)
 
 
 def _tally_of_visits(rows: Rows) -> tuple[Floats, ...]:
@@ -67,21 +67,40 @@ def _tally_of_visits(rows: Rows) -> tuple[Floats, ...]:
     strata = replace(rows, low=_visits(rows), high=_visits(rows)).merged()
     low = np.column_stack([strata.entry, strata.low])
     high = np.column_stack([strata.low, np.full(strata.low.size, np.inf)])
-    return strata.entry.repeat(2), strata.counts, low, high, low, high, np.ones_like(low)
+    return strata.entry.repeat(2), strata.seen_by.repeat(2), strata.counts, low, high, low, high, np.ones_like(low)
+
+
+def _tally_of_limits(rows: Rows, classes: Classes) -> tuple[Floats, ...] | None:
+    """A stratum for each entry and limit, whose outcomes are what lies of each class between the two."""
+    strata = replace(rows, low=rows.entry, high=rows.seen_by).merged()
+    edges = classes.edges[: np.searchsorted(classes.edges[:-1], rows.seen_by.max()) + 1]
+    if strata.low.size * edges.size > _MOST_OUTCOMES or edges[-1] == np.inf:
+        return None
+    entry, limit = strata.entry[:, None], strata.seen_by[:, None]
+    low, high = np.clip(edges[:-1], entry, limit), np.clip(edges[1:], entry, limit)
+    possible = high > low * (1 + 1e-9)
+    low, high = np.where(possible, low, entry), np.where(possible, high, limit)
+    entries, limits = (np.broadcast_to(each, low.shape).ravel() for each in (entry, limit))
+    return entries, limits, strata.counts, low, high, low, high, possible.astype(float)
 
 
 def _tally(rows: Rows) -> Tally | None:
     if rows.z.size or rows.low.size > min(_MOST_OUTCOMES, rows.units / 4):
         return None
     inspections = inspections_behind(rows)
+    found = None
     if isinstance(inspections, OneVisit):
-        entry, *tables = _tally_of_visits(rows)
-    elif isinstance(inspections, Classes) and np.ptp(rows.entry) == 0 and not (rows.low == rows.high).any():
-        entry, *tables = _tally_of_classes(rows, inspections)
-    else:
+        found = _tally_of_visits(rows)
+    elif isinstance(inspections, Classes) and not (rows.low == rows.high).any():
+        if rows.truncated:
+            found = _tally_of_limits(rows, inspections) if rows.ended.all() else None
+        elif np.ptp(rows.entry) == 0:
+            found = _tally_of_classes(rows, inspections)
+    if found is None:
         return None
+    entry, seen_by, *tables = found
     censored = bool(rows.counts[~rows.ended].any())
-    return Tally(_digest(rows), censored, rows.units, entry, np.empty((entry.size, 0)), inspections, *tables)
+    return Tally(_digest(rows), censored, rows.units, entry, seen_by, np.empty((entry.size, 0)), inspections, *tables)
 
 
 def design_of(rows: Rows) -> Design:
@@ -98,11 +117,11 @@ def design_of(rows: Rows) -> Design:
         follow_up = OwnLimits(_visits(units))
     elif running.any():
         # Follow-up stops either at one age for all, or some time after each unit's entry.
-        if units.low[running].min() < followed.max():
+        free = units.seen_by == np.inf  # The others could not have been censored, and say nothing of follow-up.
+        if units.low[running].min() < followed[free].max():
             origin = units.entry
-        follow_up = ObservedCensoring.of(followed - origin, units.ended, in_order=True)
+        follow_up = ObservedCensoring.of((followed - origin) * free, units.ended, in_order=True)
     stops = units.low[running]
     on_edges = isinstance(inspections, Classes) and np.allclose(inspections.last_before(stops), stops, atol=0)
-    return UnitByUnit(
-        _digest(rows), bool(running.any()), rows.units, units.entry, units.z, inspections, follow_up, origin, on_edges
-    )
+    kept = units.entry, units.seen_by, units.z
+    return UnitByUnit(_digest(rows), bool(running.any()), rows.units, *kept, inspections, follow_up, origin, on_edges)

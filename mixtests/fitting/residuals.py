@@ -7,6 +7,7 @@ from mixtests.fitting.fit import Fit
 from mixtests.fitting.fitted_rows import rows_in_order
 from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
+from mixtests.fitting.truncation import among_seen
 from mixtests.models.rows import Rows
 
 
@@ -17,6 +18,10 @@ def hazard_rows(fit: Fit, rows: Rows) -> tuple[Floats, Floats, Floats]:
     low = np.clip(fit.cumulative_hazard(rows.low, rows.z), entry, 1e12)
     high, inside = np.where(rows.ended, low, np.inf), rows.bracketed
     high[inside] = np.clip(fit.cumulative_hazard(rows.high[inside], rows.z[inside]), low[inside], 2e12)
+    if rows.truncated:
+        limited, limits = rows.seen_by < np.inf, np.full(low.size, np.inf)
+        limits[limited] = np.minimum(fit.cumulative_hazard(rows.seen_by[limited], rows.z[limited]), 4e12)
+        low, high = (entry + each for each in among_seen(low - entry, high - entry, limits - entry, rows.units))
     return entry, low, high
 
 

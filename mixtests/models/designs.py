@@ -1,4 +1,4 @@
-"""How a sample with late entry, inspections or covariates was observed, so that others can be observed alike."""
+"""How a sample with truncation, inspections or covariates was observed, so that others can be observed alike."""
 
 from dataclasses import dataclass, field
 
@@ -40,18 +40,23 @@ class Lifetimes:
         further = np.maximum(self._hazard(t) - start, 0)[..., None] / self.population.means
         return (self._shares(start) * np.exp(-further)).sum(axis=-1)
 
-    def draw(self, rng: np.random.Generator, rows: int, entry: Floats, z: Floats) -> Floats:
-        risk = np.exp(z @ np.array(self.effects))
+    def draw(self, rng: np.random.Generator, rows: int, entry: Floats, z: Floats, seen_by: Floats) -> Floats:
+        """Of units that outlast their entry and end by their limit."""
+        risk, limited = np.exp(z @ np.array(self.effects)), seen_by < np.inf
         start, further = risk * self._hazard(entry), rng.standard_exponential((rows, entry.size))
-        means = np.array(self.population.means)
+        means, shares = np.array(self.population.means), self._shares(start)
+        room = risk[limited] * self._hazard(seen_by[limited]) - start[limited]
+        in_time = np.maximum(-np.expm1(-room[:, None] / means), 1e-200)  # Each component's chance to be seen.
+        shares[limited] *= in_time / (shares[limited] * in_time).sum(axis=1, keepdims=True)
+        component = np.zeros(further.shape, int)
         if means.size > 1:
-            bounds = self._shares(start).cumsum(axis=1)[:, :-1]
-            further *= means[(rng.random((rows, entry.size, 1)) >= bounds).sum(axis=2)]
-        else:
-            further *= means[0]
+            component = (rng.random((rows, entry.size, 1)) >= shares.cumsum(axis=1)[:, :-1]).sum(axis=2)
+        own = in_time[np.arange(room.size), component[:, limited]]
+        further[:, limited] = -np.log1p(own * np.expm1(-further[:, limited]))
+        further *= means[component]
         with np.errstate(over="ignore"):
             scaled = np.clip(((start + further) / risk) ** (1 / self.shape), 1e-100, 1e100)
-        return np.maximum(self.baseline.durations(self.origin + self.scale * scaled), entry * (1 + 1e-15))
+        return np.clip(self.baseline.durations(self.origin + self.scale * scaled), entry * (1 + 1e-15), seen_by)
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,7 @@ class Design:
     censored: bool
     units: int
     entry: Floats = field(compare=False, repr=False)
+    seen_by: Floats = field(compare=False, repr=False)
     z: Floats = field(compare=False, repr=False)
     inspections: Inspections | None = field(compare=False, repr=False)
 
@@ -69,24 +75,26 @@ class Design:
 
 @dataclass(frozen=True)
 class UnitByUnit(Design):
-    """Each unit keeps its entry, its covariates and its inspections."""
+    """Each unit keeps its entry, its limit, its covariates and its inspections."""
 
     follow_up: Censoring | None = field(compare=False, repr=False)
     follow_up_from: Floats = field(compare=False, repr=False)  # The time from which each unit's follow-up counts.
     stops_at_inspections: bool = field(compare=False, repr=False)
 
     def draw(self, rng: np.random.Generator, rows: int, lifetimes: Lifetimes) -> Rows:
-        low = high = times = lifetimes.draw(rng, rows, self.entry, self.z)
+        low = high = times = lifetimes.draw(rng, rows, self.entry, self.z, self.seen_by)
         limits = np.full_like(times, np.inf)
         if self.follow_up:
             limits = self.follow_up_from + self.follow_up.draw(rng, rows, self.units)
         if self.stops_at_inspections and isinstance(self.inspections, Classes):
             limits = self.inspections.last_before(limits)
+        limits[:, self.seen_by < np.inf] = np.inf  # Such a unit is in the sample only because its end was seen.
         if self.inspections:
             low, high = self.inspections.bracket(rng, times, limits)
         ended = times <= limits
         low = np.maximum(np.where(ended, low, limits), self.entry)
-        return Rows(low, np.where(ended, high, np.inf), self.entry, np.ones(self.units), self.z)
+        high = np.where(ended, np.minimum(high, self.seen_by), np.inf)
+        return Rows(low, high, self.entry, np.ones(self.units), self.z, self.seen_by)
 
 
 @dataclass(frozen=True)
@@ -111,4 +119,4 @@ class Tally(Design):
         chances /= chances.sum(axis=1, keepdims=True)
         counts = rng.multinomial(self.members.astype(np.int64), chances, (rows, len(chances))).reshape(rows, -1)
         low, high = (np.tile(bound.ravel(), (rows, 1)) for bound in (self.low, self.high))
-        return Rows(low, high, self.entry, counts.astype(float), self.z)
+        return Rows(low, high, self.entry, counts.astype(float), self.z, self.seen_by)

@@ -102,12 +102,13 @@ def _filled(edges: Floats, empty: Flags, bounded: bool) -> Floats:
     return np.sort(np.concatenate(parts))
 
 
-def _shared_classes(rows: Rows) -> Classes | None:
+def _shared_classes(rows: Rows, cut_at_limits: bool = False) -> Classes | None:
     """The classes, if no two intervals overlap and no exact end lies inside one."""
     inside, exact = rows.bracketed, rows.low[rows.low == rows.high]
     low, high = rows.low[inside], rows.high[inside]
-    # An interval that opens at the unit's entry may be the rest of a class.
-    edges = np.unique(np.concatenate([[0.0], low[low > rows.entry[inside]], high]))
+    # An interval that opens at the unit's entry may be the rest of a class, and one that closes at its limit the start.
+    whole = (high < rows.seen_by[inside]) | (high == high.max()) | (not cut_at_limits)
+    edges = np.unique(np.concatenate([[0.0], low[low > rows.entry[inside]], high[whole]]))
     edges = edges[np.append(True, np.diff(edges) > _SAME * edges[1:])]
     cell = np.searchsorted(edges, high * (1 - _SAME)) - 1
     if (low < edges[cell] * (1 - _SAME)).any():
@@ -131,11 +132,16 @@ def inspections_behind(rows: Rows) -> Inspections | None:
     """The simplest scheme that could have given these rows. None if no end lies in an interval."""
     if not rows.bracketed.any():
         return None
-    if classes := _shared_classes(rows):
+    if classes := _shared_classes(rows) or (_shared_classes(rows, True) if rows.truncated else None):
         return classes
-    if not rows.ended.all() and ((rows.low == rows.entry) & rows.bracketed)[rows.ended].all():
+    if not (rows.ended.all() or rows.truncated) and ((rows.low == rows.entry) & rows.bracketed)[rows.ended].all():
         return OneVisit()
     gaps = np.where(rows.ended, rows.high - rows.low, np.nan)
-    first, later = (gaps[rows.bracketed & which] for which in (rows.low == rows.entry, rows.low > rows.entry))
+    cut_short = rows.bracketed & (rows.high == rows.seen_by)
+    if (rows.bracketed & ~cut_short).any():
+        gaps[cut_short] = np.nan
+    first, later = (
+        gaps[rows.bracketed & ~cut_short & which] for which in (rows.low == rows.entry, rows.low > rows.entry)
+    )
     scheduled = first.size and later.size and first.mean() > _WHOLE_FIRST_GAP * later.mean()
     return OwnVisits(rows.low, gaps, rows.entry if scheduled else None)

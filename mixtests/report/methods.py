@@ -35,6 +35,7 @@ def references_of(paragraph: str) -> list[str]:
 def _observed(diagnosis: Diagnosis) -> str:
     sample, rounding = diagnosis.premise.sample, diagnosis.premise.rounding
     kinds = {"right-censored": sample.censored, "interval-censored": sample.intervals, "left-truncated": sample.late}
+    kinds["right-truncated"] = sample.truncated
     parts = [f"{count:,} {kind}" for kind, count in kinds.items() if count] + [str(rounding)] * bool(rounding)
     return f"{sample.n:,} durations" + f" ({', '.join(parts)})" * bool(parts)
 

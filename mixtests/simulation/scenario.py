@@ -13,7 +13,8 @@ from mixtests.fitting.grouped import COMPLETE
 from mixtests.fitting.mixture_fit import MixtureFit
 from mixtests.fitting.premise import Premise
 from mixtests.fitting.rounding_rule import likeliest_rules
-from mixtests.fitting.terms import origin_of
+from mixtests.fitting.terms import fit_one_population, origin_of, terms_of
+from mixtests.fitting.truncation import has_no_top
 from mixtests.kernels.order_statistics import sorted_exponentials
 from mixtests.models.baselines import EXPONENTIAL, Baseline, as_baseline
 from mixtests.models.censoring import Censoring, ObservedCensoring
@@ -90,13 +91,22 @@ class Scenario:
         lifetimes = Lifetimes(self.population, self.baseline, self.shape, self.scale, self.effects, origin)
         drawn = design.draw(rng, rows, lifetimes)
         low, high, counts = drawn.low, drawn.high, np.broadcast_to(drawn.counts, drawn.low.shape).copy()
-        for _ in range(_REDRAWS):  # A sample without any event is refused as data, so it is no null sample.
-            empty = ~((high < np.inf) & (counts > 0)).any(axis=1)
-            if not empty.any():
+        refused = np.flatnonzero(self._refused(drawn, origin))
+        for _ in range(_REDRAWS):
+            if not refused.size:
                 break
-            again = design.draw(rng, int(empty.sum()), lifetimes)
-            low[empty], high[empty], counts[empty] = again.low, again.high, again.counts
+            again = design.draw(rng, refused.size, lifetimes)
+            low[refused], high[refused], counts[refused] = again.low, again.high, again.counts
+            refused = refused[self._refused(again, origin)]
         return replace(drawn, low=low[:keep], high=high[:keep], counts=counts[:keep])
+
+    def _refused(self, drawn: Rows, origin: float) -> Flags:
+        """A sample without any event, or without a finite fit, is refused as data. So it is no null sample."""
+        empty = (drawn.ended * drawn.counts).sum(axis=1) == 0
+        if not drawn.truncated:
+            return empty
+        terms = terms_of(drawn, self.baseline, origin)
+        return empty | has_no_top(fit_one_population(terms, self.baseline.estimates_shape))
 
     def _recorded(self, rng: np.random.Generator, rows: int, keep: int) -> tuple[Floats, Flags | None]:
         """Durations as they would be written down, and where the end was seen. Uncensored ones come sorted."""

@@ -40,9 +40,9 @@ class MixingDistribution(Displayed):
 
     @property
     def concave(self) -> bool:
-        """Whether that makes P the global maximum. With entries that differ, or covariates, it need not."""
+        """Whether that makes P the global maximum. With entries or limits that differ, or covariates, it need not."""
         rows = fitted_rows(self.fit.premise)
-        return not (rows.z.size or np.ptp(rows.entry))
+        return not (rows.z.size or np.ptp(rows.entry) or (rows.seen_by != rows.seen_by[0]).any())
 
     def _display(self) -> list[Block]:
         proof = "No further component would gain anything." if self.certified else "It is not certified as the best."

@@ -7,6 +7,7 @@ import numpy as np
 from mixtests.arrays import Flags, Floats, Integers
 from mixtests.fitting.grouped import COMPLETE, fit_cells, sort_keys, sort_rows
 from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT, NullFit, fit_one_population, origin_of, terms_of
+from mixtests.fitting.truncation import among_seen
 from mixtests.kernels import null_fit, quadrature
 from mixtests.memo import Memo
 from mixtests.models.baselines import Baseline
@@ -23,7 +24,8 @@ class Batch(Memo):
 
     For exact, complete data and the exponential baseline, a row is the sorted sample over its mean.
     In general x = (baseline cumulative hazard / scale)^shape, at the unit's covariates and less its value at the
-    unit's entry: the Cox–Snell residual. An end in an interval is placed inside it.
+    unit's entry: the Cox–Snell residual. Under right truncation it is the hazard among units that end by the limit.
+    An end in an interval is placed inside it.
     """
 
     x: Floats
@@ -110,20 +112,26 @@ def nodes_for(units: int, rows: int) -> int:
     return min(units, _NODES + null_fit.FEWEST_NODES * rows)
 
 
-def residual_rows(table: Floats, size: int) -> tuple[Floats, Floats]:
+def residual_rows(table: Floats, size: int, units: int) -> tuple[Floats, Floats]:
     """From standardised terms: the hazard that each row is known to have outlasted, and the width of its interval."""
     logs, gaps = np.clip(table[:, LOG], -700, 200), table[:, GAP, :size]
     high = np.exp(logs[:, :size])
-    starts = high * np.exp(-gaps) - (np.exp(logs[:, size:]) if table.shape[2] > size else 0)
+    windows = table[:, GAP, size:]
+    entry = np.exp(logs[:, size:] - windows) if table.shape[2] > size else 0
+    starts = np.maximum(high * np.exp(-gaps) - entry, 0)
     widths = np.where(table[:, EXACT, :size] + gaps > 0, -high * np.expm1(-gaps), np.inf)
-    return np.maximum(starts, 0), widths
+    if windows.any():
+        limits = np.where(windows > 0, -np.exp(logs[:, size:]) * np.expm1(-windows), np.inf)
+        starts, stops = among_seen(starts, starts + widths, limits, units)
+        widths = np.where(limits < np.inf, stops - starts, widths)
+    return starts, widths
 
 
 def fit_rows(rows: Rows, baseline: Baseline, censored: bool, nodes: int) -> Batch:
     """Rows of any kind, of one sample or of several, as a batch."""
     terms = terms_of(rows, baseline, origin_of(rows.entry, rows.z, baseline))
     fit, size = fit_one_population(terms, baseline.estimates_shape), rows.entry.size
-    starts, widths = residual_rows(fit.terms.table, size)
+    starts, widths = residual_rows(fit.terms.table, size, rows.units)
     order = np.argsort(np.where(widths < np.inf, starts + widths / 2, -starts - 1e-300), axis=1)
     x, ended, weights = null_fit.place(starts, widths, terms.table[:, WEIGHT, :size].copy(), order, nodes)
     if nodes == rows.units:

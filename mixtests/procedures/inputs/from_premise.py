@@ -8,6 +8,7 @@ from mixtests.arrays import Flags, Floats
 from mixtests.fitting.cells import in_cells, rows_of, with_zeros_spread
 from mixtests.fitting.observation import design_of, unit_by_unit
 from mixtests.fitting.premise import Premise
+from mixtests.fitting.truncation import require_top
 from mixtests.models.baselines import EXPONENTIAL
 from mixtests.models.designs import Design, Tally
 from mixtests.models.rows import Rows
@@ -31,7 +32,7 @@ def _last_cell(premise: Premise) -> Flags:
     if premise.rounding is None or not sample.censored:
         return none
     cells, present = premise.rounding.snap(sample.low), sample.counts > 0
-    last = (cells == cells[present].max()) & ~sample.bracketed
+    last = (cells == cells[present].max()) & ~sample.bracketed & (sample.seen_by == np.inf)
     heaped = sample.counts[last & ~sample.events].sum() >= _HEAP
     return last if heaped and (sample.events & present & ~last).any() else none
 
@@ -40,7 +41,7 @@ def is_simple(premise: Premise) -> bool:
     """Whether the rounding and the censoring say all there is about how the sample was observed."""
     sample = premise.sample
     large_table = premise.rounding is not None and sample.n > max(_EXPANDED_UP_TO, 4 * sample.low.size)
-    return not (sample.intervals or sample.late or sample.covariates or large_table)
+    return not (sample.intervals or sample.late or sample.truncated or sample.covariates or large_table)
 
 
 def simple_times(premise: Premise) -> tuple[Floats, Flags]:
@@ -83,7 +84,10 @@ def batch_length(design: Design) -> int:
 
 def batch_of_rows(premise: Premise) -> Batch:
     design = tested_design(premise)
-    return fit_rows(tested_rows(premise), premise.baseline, design.censored, batch_length(design))
+    batch = fit_rows(tested_rows(premise), premise.baseline, design.censored, batch_length(design))
+    if premise.sample.truncated and batch.fit:
+        require_top(batch.fit, premise.baseline)
+    return batch
 
 
 def _batch(premise: Premise) -> Batch:

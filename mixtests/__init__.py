@@ -4,36 +4,44 @@ from mixtests.conclusion.bootstrap import bootstrap_intervals
 from mixtests.conclusion.columns import rank_columns
 from mixtests.conclusion.heterogeneity import Heterogeneity, compare_heterogeneity
 from mixtests.conclusion.result import Explanation, explain
+from mixtests.data.covariates import Covariates
 from mixtests.data.examples import load_example
+from mixtests.data.files.choices import Choices, Offer
 from mixtests.data.files.reading import Reading, read_durations
 from mixtests.data.sample import Sample, as_sample
 from mixtests.data.simulated import simulate_sample
-from mixtests.diagnosis.components import count_components
+from mixtests.diagnosis.components import ComponentCount, count_components
 from mixtests.diagnosis.formulas import critical_values, part_critical_values, statistic
 from mixtests.diagnosis.groups import GroupDiagnosis, diagnose_groups
+from mixtests.diagnosis.outcome import Outcome, PartOutcome
 from mixtests.diagnosis.result import Diagnosis, diagnose
 from mixtests.diagnosis.t_star import corrected_statistics
 from mixtests.diagnosis.units import UnitComparison, compare_units
-from mixtests.diagnosis.weibull import mixture_or_weibull
+from mixtests.diagnosis.verdict import Verdict
+from mixtests.diagnosis.weibull import WeibullCheck, mixture_or_weibull
 from mixtests.errors import InputError
 from mixtests.figures import results as _figures  # noqa: F401  It registers on the door.
 from mixtests.fitting.family_fit import FamilyFit, fit_family
 from mixtests.fitting.mixture_fit import MixtureFit, fit_mixture
+from mixtests.fitting.premise import Premise
+from mixtests.models.baselines import Baseline
 from mixtests.models.families import FAMILIES
 from mixtests.models.populations import ContinuousMixture, Mixture, Subpopulations
-from mixtests.procedures.climbing.em import run_em
-from mixtests.procedures.climbing.npmle import mixing_distribution
+from mixtests.models.rounding import Rounding
+from mixtests.procedures.climbing.em import EMRun, EMSettings, run_em
+from mixtests.procedures.climbing.npmle import MixingDistribution, mixing_distribution
 from mixtests.procedures.climbing.starts import AroundMean, AroundTrueMean, Multistart, OrderStatistics
-from mixtests.procedures.climbing.surface import likelihood_surface
+from mixtests.procedures.climbing.surface import Surface, likelihood_surface
 from mixtests.procedures.likelihood_ratio import lr_test
+from mixtests.procedures.procedure import CombinedTest, Procedure, SingleTest
 from mixtests.procedures.registry import TESTS
 from mixtests.procedures.subpopulations import elr_test
 from mixtests.report.html import html_report
 from mixtests.studies.atlas.lookup import atlas_power
 from mixtests.studies.envelope import power_envelope
-from mixtests.studies.planning import detectable_ratio, reach, sample_size
+from mixtests.studies.planning import Solution, detectable_ratio, reach, sample_size
 from mixtests.studies.power import power
-from mixtests.studies.published.store import reproduce
+from mixtests.studies.published.store import Reproduction, reproduce
 from mixtests.version import __version__
 
 __all__ = [
@@ -41,21 +49,41 @@ __all__ = [
     "TESTS",
     "AroundMean",
     "AroundTrueMean",
+    "Baseline",
+    "Choices",
+    "CombinedTest",
+    "ComponentCount",
     "ContinuousMixture",
+    "Covariates",
     "Diagnosis",
+    "EMRun",
+    "EMSettings",
     "Explanation",
     "FamilyFit",
     "GroupDiagnosis",
     "Heterogeneity",
     "InputError",
+    "MixingDistribution",
     "Mixture",
     "MixtureFit",
     "Multistart",
+    "Offer",
     "OrderStatistics",
+    "Outcome",
+    "PartOutcome",
+    "Premise",
+    "Procedure",
     "Reading",
+    "Reproduction",
+    "Rounding",
     "Sample",
+    "SingleTest",
+    "Solution",
     "Subpopulations",
+    "Surface",
     "UnitComparison",
+    "Verdict",
+    "WeibullCheck",
     "__version__",
     "as_sample",
     "atlas_power",

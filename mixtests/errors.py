@@ -6,7 +6,10 @@ from numbers import Integral, Real
 from os import PathLike
 from typing import TypeVar
 
+import numpy as np
+
 T = TypeVar("T")
+SeedLike = int | np.random.Generator
 
 
 class InputError(ValueError):
@@ -34,6 +37,11 @@ def whole_number(name: str, value: object, least: int, most: int | None = None) 
     if most is not None and number > most:
         raise InputError(f"{name} must be at most {most:,}, not {number:,}.")
     return number
+
+
+def as_seed(seed: object) -> int:
+    """A generator gives one number, which the result records, so that it can be repeated without the generator."""
+    return int(seed.integers(2**32)) if isinstance(seed, np.random.Generator) else whole_number("seed", seed, 0)
 
 
 def positive_number(name: str, value: object) -> float:

@@ -12,6 +12,7 @@ import re
 import types
 import typing
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -135,7 +136,7 @@ def bad_values(argument, annotation):
         more += [_OUT_OF_RANGE, st.lists(_OUT_OF_RANGE, min_size=1, max_size=3)]
     if not kinds & {type(None), bool, typing.Any} and argument not in NONE_IS_EMPTY:
         fixed.append(None)
-    if int in kinds and kinds <= {int, type(None), collections.abc.Iterable}:
+    if int in kinds and kinds <= {int, type(None), collections.abc.Iterable, np.random.Generator}:
         fixed += [7.5, math.inf, True]
         more.append(st.floats(0, 1e3).filter(lambda value: not value.is_integer()))
     if kinds == {float}:

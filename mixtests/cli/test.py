@@ -40,6 +40,13 @@ def _resolution(text: str) -> str | float:
     return text if text == "auto" else float(text)
 
 
+class _Unsaid(str):
+    """A default, which can be told from the same word on the command line."""
+
+
+_USUAL_BASELINE = _Unsaid("exponential")
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reading_arguments(parser)
     testing = parser.add_argument_group("testing")
@@ -47,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     testing.add_argument("--alpha", type=float, default=0.05)
     testing.add_argument("--replications", type=int, metavar="B", help="default: 9999, fewer for large samples")
     testing.add_argument("--seed", type=int, default=0)
-    testing.add_argument("--baseline", default="exponential", help=SPELLINGS)
+    testing.add_argument("--baseline", default=_USUAL_BASELINE, help=SPELLINGS)
     testing.add_argument(
         "--resolution",
         type=_resolution,
@@ -98,6 +105,8 @@ def _as_json(results: _Results, options: argparse.Namespace) -> str:
     if units := results.units:
         p_values = {"p_value": units.p_value, "permutation_p_value": units.permutation_p_value}
         found["units"] = p_values | {"summary": units.summary, "rates": _records(units.table)}
+    if left := results.left:
+        found["heterogeneity_baseline"] = left.premise.baseline.name
     tables = {"heterogeneity": results.left.to_frame() if results.left else None}
     tables |= {"ranked_columns": results.columns, "t_star": results.corrected}
     found |= {name: _records(table) for name, table in tables.items() if table is not None}
@@ -129,7 +138,7 @@ def _explained(results: _Results) -> Iterator[str]:
         yield _paragraph(f"Covariates: {covariates}.")
         yield readable_coefficients(results.diagnosis.null_fit).to_string(index_names=False)
     if left := results.left:
-        yield from (_paragraph(left.summary), readable_heterogeneity(left).to_string(index_names=False))
+        yield from (_paragraph(left.summary, left.assumed), readable_heterogeneity(left).to_string(index_names=False))
     if results.columns is not None and (summary := summarise_columns(results.columns)):
         yield _paragraph(summary, "Add columns with --covariates.")
     if results.units:
@@ -174,9 +183,11 @@ def run(options: argparse.Namespace) -> None:
     grouped = None if reading.groups is None else diagnose_groups(reading.sample, reading.groups, **settings)
     result = grouped.pooled if grouped else diagnose(reading.sample, **settings)
     premise, plan, why, left, columns, units = result.premise, result.plan, None, None, None, None
+    if premise.sample.covariates and has_frailty(premise) and (options.report or not options.no_explain):
+        said = {} if options.baseline is _USUAL_BASELINE else {"baseline": options.baseline}
+        left = compare_heterogeneity(premise, **said)
     if not options.no_explain:
         why = Explanation.of(result, reading.dates, reading.unit)
-        left = compare_heterogeneity(premise) if premise.sample.covariates and has_frailty(premise) else None
         if result.verdict_outcome.reject and reading.other_columns.shape[1]:
             columns = rank_columns(premise, reading.other_columns)
     if reading.ids is not None and repeats(reading.ids):
@@ -189,10 +200,11 @@ def run(options: argparse.Namespace) -> None:
             loader=loader_code(options, reading),
             groups=grouped.table if grouped else None,
             explain=why or False,
+            heterogeneity=left,
         )
         write_file(options.report, page.encode(errors="replace"))
     if options.csv:
         origin = {name: settings[name] for name in ("alpha", "seed", "baseline", "resolution", "rounding")}
         write_table(options.csv, result.to_frame().reset_index().assign(**stamp(**origin)))
-    results = _Results(reading, result, why, grouped, left, units, columns, corrected)
+    results = _Results(reading, result, why, grouped, left if why else None, units, columns, corrected)
     print(_as_json(results, options) if options.json else _as_text(results))

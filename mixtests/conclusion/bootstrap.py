@@ -7,7 +7,7 @@ import pandas as pd
 
 from mixtests.arrays import Floats
 from mixtests.diagnosis.components import REPLICATIONS
-from mixtests.errors import result_of, whole_number
+from mixtests.errors import SeedLike, as_seed, result_of, whole_number
 from mixtests.fitting.mixture_fit import (
     MixtureFit,
     component_means,
@@ -36,7 +36,7 @@ class Refit:
 
 
 def bootstrap_intervals(
-    fit: MixtureFit, replications: int = REPLICATIONS, seed: int = 0, progress: ProgressLike = None
+    fit: MixtureFit, replications: int = REPLICATIONS, seed: SeedLike = 0, progress: ProgressLike = None
 ) -> pd.DataFrame:
     """95% percentile intervals for a mixture, from samples of the fit that are recorded as the data were.
 
@@ -70,7 +70,7 @@ def bootstrap_intervals(
     result_of("fit", fit, MixtureFit, "fit_mixture")
     k, measure = fit.components, Refit(fit.components, fit.premise.baseline.estimates_shape, fit.never_ends)
     replications = whole_number("replications", replications, 39, MAX_REPLICATIONS)
-    request = Request(fitted_scenario(fit), (measure,), replications, whole_number("seed", seed, 0))
+    request = Request(fitted_scenario(fit), (measure,), replications, as_seed(seed))
     draws = simulate(request, progress)[measure]
     scales, weights, premise = draws[:, :k], draws[:, k : 2 * k], fit.premise
     means = [component_means(premise, row[:k], row[-1]) for row in draws]

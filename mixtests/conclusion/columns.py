@@ -11,7 +11,7 @@ from mixtests.data.files.reading import Reading
 from mixtests.data.sample import Durations, Sample, as_sample
 from mixtests.errors import InputError
 from mixtests.fitting.mixture_fit import fit_mixture, most_components
-from mixtests.fitting.premise import Premise, settle
+from mixtests.fitting.premise import Premise, honours_settings, settle
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.climbing.ground import fitting_ground
 from mixtests.procedures.climbing.maxima import frailty_fit
@@ -103,6 +103,7 @@ def _with_column(premise: Premise, column: pd.Series) -> tuple[float, float, str
     return max(removed, 0), float(special.chdtrc(after.parameters - before.parameters, 2 * gain)), note
 
 
+@honours_settings
 def rank_columns(
     durations: Durations, columns: pd.DataFrame | None = None, baseline: BaselineLike = "exponential"
 ) -> pd.DataFrame:

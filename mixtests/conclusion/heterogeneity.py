@@ -13,8 +13,9 @@ from mixtests.display import Block, Displayed
 from mixtests.errors import InputError
 from mixtests.fitting.family_fit import FamilyFit, fit_family
 from mixtests.fitting.fit import Fit
+from mixtests.fitting.fitted_rows import fits_intervals
 from mixtests.fitting.mixture_fit import MixtureFit, fit_mixture, most_components
-from mixtests.fitting.premise import Premise, settle
+from mixtests.fitting.premise import Premise, amended, honours_settings, settle
 from mixtests.models.baselines import EXPONENTIAL
 from mixtests.words import format_share, listed
 
@@ -87,8 +88,20 @@ class Heterogeneity(Displayed):
             text += f" For its standard error, the coefficient of {term} moves most: from {old:.3g} to {new:.3g}."
         return text
 
+    @property
+    def premise(self) -> Premise:
+        """What all the fits share."""
+        return self.fits[NONE].premise
+
+    @property
+    def assumed(self) -> str:
+        """The baseline, and how rounded values were read."""
+        premise = self.premise
+        read = f"read as {premise.rounding}" if fits_intervals(premise) else "taken as recorded"
+        return f"Each unit's own hazard is {premise.baseline.name}, and the durations are {read}."
+
     def _display(self) -> list[Block]:
-        return [self.summary, self.to_frame(), self.coefficients()]
+        return [self.summary, self.assumed, self.to_frame(), self.coefficients()]
 
 
 def has_frailty(premise: Premise) -> bool:
@@ -96,6 +109,7 @@ def has_frailty(premise: Premise) -> bool:
     return premise.baseline.estimates_shape or premise.baseline == EXPONENTIAL
 
 
+@honours_settings
 def compare_heterogeneity(
     durations: Durations,
     baseline: str = "weibull",
@@ -111,7 +125,7 @@ def compare_heterogeneity(
     durations : array_like or Sample
         What was observed, usually with covariates. All groups share their coefficients.
     baseline : {"weibull", "exponential"}
-        The hazard of each single unit.
+        The hazard of each single unit. The default also holds for a premise whose tests took the exponential.
     events, resolution, rounding
         As in `fit_mixture`.
 
@@ -135,6 +149,8 @@ def compare_heterogeneity(
     premise = settle(durations, events, baseline, resolution, rounding)
     if not has_frailty(premise):
         raise InputError(f'baseline must be "weibull" or "exponential" here, not {premise.baseline.name}.')
+    if premise.baseline == EXPONENTIAL:  # That is the tests' default. A falling hazard would pass for heterogeneity.
+        premise = amended(premise, baseline=baseline)
     fits: dict[str, Fit] = {NONE: fit_mixture(premise, 1)}
     fits[FRAILTY] = fit_family(premise, "burr" if premise.baseline.estimates_shape else "lomax")
     fits |= {name: fit_mixture(premise, k) for k, name in _MASS_POINTS.items() if k <= most_components(premise)}

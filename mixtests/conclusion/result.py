@@ -22,9 +22,9 @@ from mixtests.diagnosis.plan import Plan
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.display import Block, Displayed, printable
-from mixtests.errors import InputError
+from mixtests.errors import InputError, SeedLike
 from mixtests.fitting.fit import Fit
-from mixtests.fitting.premise import settle
+from mixtests.fitting.premise import honours_settings, settle
 from mixtests.models.baselines import BaselineLike
 from mixtests.simulation.engine import current_engine
 from mixtests.simulation.progress import ProgressLike
@@ -150,11 +150,12 @@ class Explanation(Displayed):
         return door.figure(self, unit)
 
 
+@honours_settings
 def explain(
     durations: Durations | Diagnosis,
     alpha: float = 0.05,
     replications: int | None = None,
-    seed: int = 0,
+    seed: SeedLike = 0,
     baseline: BaselineLike = "exponential",
     events: Column | None = None,
     resolution: float | str = "auto",
@@ -173,7 +174,7 @@ def explain(
         The level of the verdict's test. The order of the rows is tested at a tenth of it.
     replications : int, optional
         Of the verdict's test: 9,999 by default, and fewer above n = 5,000.
-    seed : int
+    seed : int or numpy.random.Generator
         Of every simulation and permutation.
     baseline, events, resolution, rounding
         As in `diagnose`.

@@ -19,13 +19,25 @@ _COLLINEAR = 1e-7  # The share of a column's spread that the earlier columns lea
 
 @dataclass(frozen=True, eq=False)
 class Covariates:
-    """`matrix` has a column a term: a numeric column as it stands, or one level against its column's reference."""
+    """A sample's covariates.
+
+    Attributes
+    ----------
+    frame : pandas.DataFrame
+        The columns as they were given.
+    matrix : numpy.ndarray
+        A column a term: a numeric column as it stands, or one level against its column's reference.
+    terms, sources : tuple of str
+        Each term's name, and the column of `frame` behind it.
+    references : dict
+        The reference level of each categorical column.
+    """
 
     frame: pd.DataFrame
     matrix: Floats
     terms: tuple[str, ...]
-    sources: tuple[str, ...]  # The column of `frame` behind each term.
-    references: dict[str, str]  # The reference level of each categorical column.
+    sources: tuple[str, ...]
+    references: dict[str, str]
     centre: Floats  # Each term's mean over the units.
 
     @cached_property

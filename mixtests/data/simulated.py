@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mixtests.data.sample import MAX_DURATIONS, MIN_DURATIONS, Sample, as_sample
-from mixtests.errors import InputError, positive_number, switch, whole_number
+from mixtests.errors import InputError, SeedLike, as_seed, positive_number, switch, whole_number
 from mixtests.models.populations import Population
 
 COVARIATE = "batch"
@@ -16,14 +16,14 @@ _MOST_DRAWN = 20_000_000
 def simulate_sample(
     population: Population,
     n: int,
-    seed: int = 0,
+    seed: SeedLike = 0,
     *,
     shape: float = 1.0,
     entry: float = 0.0,
     inspect_every: float = 0.0,
     time_ratio: float = 1.0,
     as_if_exact: bool = False,
-    seen_by: float = math.inf,
+    seen_by: float | None = None,
 ) -> Sample:
     """Draw durations, and record them with a dead time, a limit, inspections or a covariate.
 
@@ -33,7 +33,7 @@ def simulate_sample(
         The truth.
     n : int
         How many units are seen.
-    seed : int
+    seed : int or numpy.random.Generator
         With no other option, the durations are `population.sample(n, seed)`.
     shape : float
         A Weibull shape: each duration is raised to the power 1/shape.
@@ -46,7 +46,7 @@ def simulate_sample(
         The batch is the sample's covariate.
     as_if_exact : bool
         Make the usual mistake: leave out the entry and the limit, and take the inspection that found an end for it.
-    seen_by : float
+    seen_by : float, optional
         Only units that end by this time are seen.
 
     Returns
@@ -65,13 +65,13 @@ def simulate_sample(
     """
     if not isinstance(population, Population):
         raise InputError(f"population must be a Mixture, ContinuousMixture or Subpopulations, not {population!r}.")
-    n, seed = whole_number("n", n, MIN_DURATIONS, MAX_DURATIONS), whole_number("seed", seed, 0)
+    n, seed = whole_number("n", n, MIN_DURATIONS, MAX_DURATIONS), as_seed(seed)
     shape, time_ratio = positive_number("shape", shape), positive_number("time_ratio", time_ratio)
     entry, step = (
         positive_number(name, value) if not isinstance(value, int | float) or value else 0.0
         for name, value in (("entry", entry), ("inspect_every", inspect_every))
     )
-    limit = math.inf if isinstance(seen_by, float) and seen_by == math.inf else positive_number("seen_by", seen_by)
+    limit = math.inf if seen_by is None or seen_by == math.inf else positive_number("seen_by", seen_by)
     if limit <= entry:
         raise InputError(f"seen_by must come after the entry {entry:g}, not at {limit:g}.")
     drawn, seen = n, np.empty(0, np.int64)

@@ -9,13 +9,13 @@ from mixtests.arrays import Column, Floats
 from mixtests.data.sample import Durations
 from mixtests.diagnosis.outcome import judge
 from mixtests.display import Block, Displayed
-from mixtests.errors import InputError, whole_number
+from mixtests.errors import InputError, SeedLike, as_seed, whole_number
 from mixtests.fitting.fitted_rows import require_identified
 from mixtests.fitting.mixture_fit import (
     fit_mixture,
     most_components,
 )
-from mixtests.fitting.premise import Premise, settle
+from mixtests.fitting.premise import Premise, honours_settings, settle
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.climbing.search import best_fit
 from mixtests.procedures.goodness_of_fit import KS
@@ -53,7 +53,17 @@ def compare_fits(premise: Premise) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ComponentCount(Displayed):
-    steps: pd.DataFrame  # A row for each k that was tested against k + 1.
+    """What `count_components` returns.
+
+    Attributes
+    ----------
+    components : int
+        The first number that was not rejected.
+    steps : pandas.DataFrame
+        A row for each k that was tested against k + 1.
+    """
+
+    steps: pd.DataFrame
 
     @property
     def components(self) -> int:
@@ -93,12 +103,13 @@ def sequential_steps(
             return
 
 
+@honours_settings
 def count_components(
     durations: Durations,
     first_step: str = "lr",
     alpha: float = 0.05,
     replications: int = REPLICATIONS,
-    seed: int = 0,
+    seed: SeedLike = 0,
     *,
     events: Column | None = None,
     baseline: BaselineLike = "exponential",
@@ -134,6 +145,7 @@ def count_components(
     >>> mixtests.count_components(mixtests.load_example("coal").sample, replications=99).components
     2
     """
+    seed = as_seed(seed)
     premise = settle(durations, events, baseline, resolution, rounding)
     return list(sequential_steps(premise, first_step, alpha, replications, seed, progress))[-1]
 

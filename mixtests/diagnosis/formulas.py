@@ -8,8 +8,8 @@ import pandas as pd
 from mixtests.arrays import Column, Floats
 from mixtests.data.sample import Durations
 from mixtests.diagnosis.result import diagnose
-from mixtests.errors import positive_number, whole_number
-from mixtests.fitting.premise import settle
+from mixtests.errors import SeedLike, as_seed, positive_number, whole_number
+from mixtests.fitting.premise import honours_settings, settle
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.inputs.from_premise import batch_of
 from mixtests.procedures.procedure import SingleTest
@@ -22,6 +22,7 @@ from mixtests.simulation.progress import ProgressLike
 from mixtests.simulation.scenario import null_scenario, plain_scenario
 
 
+@honours_settings
 def statistic(
     durations: Durations, test: TestLike, *, events: Column | None = None, baseline: BaselineLike = "exponential"
 ) -> float:
@@ -84,7 +85,7 @@ def critical_values(
     n: int,
     alphas: float | Iterable[float] = (0.1, 0.05, 0.01),
     replications: int = 10_000,
-    seed: int = 0,
+    seed: SeedLike = 0,
     *,
     baseline: BaselineLike = "exponential",
     shape: float = 1.0,
@@ -120,6 +121,7 @@ def critical_values(
     >>> mixtests.critical_values("ad", n=100, alphas=[0.1, 0.05]).round(1).tolist()
     [1.1, 1.3]
     """
+    seed = as_seed(seed)
     law, levels = _simulated(test, n, alphas, replications, seed, baseline, shape, progress)
     return np.array([law.critical_value(alpha) for alpha in levels])
 
@@ -129,7 +131,7 @@ def part_critical_values(
     n: int,
     alphas: float | Iterable[float] = (0.1, 0.05, 0.01),
     replications: int = 10_000,
-    seed: int = 0,
+    seed: SeedLike = 0,
     *,
     baseline: BaselineLike = "exponential",
     progress: ProgressLike = None,
@@ -162,5 +164,6 @@ def part_critical_values(
     >>> list(mixtests.part_critical_values("ad-ds", n=100))
     ['ad', 'ds']
     """
+    seed = as_seed(seed)
     law, levels = _simulated(test, n, alphas, replications, seed, baseline, 1.0, progress)
     return pd.DataFrame([law.part_critical_values(alpha) for alpha in levels], index=pd.Index(levels, name="alpha"))

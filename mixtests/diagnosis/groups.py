@@ -15,7 +15,7 @@ from mixtests.diagnosis.plan import Plan
 from mixtests.diagnosis.result import Diagnosis, diagnose
 from mixtests.diagnosis.verdict import MIXTURE, VERDICT_TEST
 from mixtests.display import Block, Displayed
-from mixtests.errors import InputError
+from mixtests.errors import InputError, SeedLike
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.registry import TestLike
 from mixtests.simulation.engine import Run, Stages, current_engine
@@ -158,7 +158,7 @@ class GroupDiagnosis(Displayed):
 class DiagnosisSettings(TypedDict, total=False):
     alpha: float
     replications: int | None
-    seed: int
+    seed: SeedLike
     baseline: BaselineLike
     events: Column | None
     resolution: float | str

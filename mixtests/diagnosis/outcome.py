@@ -11,6 +11,8 @@ WAITING = "waiting"
 
 @dataclass(frozen=True)
 class PartOutcome:
+    """One part of a combined test: its `key`, `statistic`, `critical_value` and `p_value`, and whether it `fired`."""
+
     key: str
     statistic: float
     critical_value: float
@@ -20,14 +22,28 @@ class PartOutcome:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Numbers are NaN, and `note` says why, for a test that has not been run."""
+    """One test's result. Numbers are NaN, and `note` says why, for a test that has not been run.
+
+    Attributes
+    ----------
+    test : Procedure
+        The test.
+    statistic, critical_value, p_value : float
+        The last two come from `replications` simulated samples.
+    p_low, p_high : float
+        The p-value's 95% Monte Carlo interval.
+    reject : bool
+        At the diagnosis's level.
+    parts : tuple of PartOutcome
+        For a combined test.
+    """
 
     test: Procedure
     note: str = ""
     statistic: float = math.nan
     critical_value: float = math.nan
     p_value: float = math.nan
-    p_low: float = math.nan  # With `p_high`, the 95% Monte Carlo interval.
+    p_low: float = math.nan
     p_high: float = math.nan
     reject: bool = False
     replications: int = 0

@@ -7,7 +7,7 @@ from functools import cached_property
 from mixtests.arrays import Floats
 from mixtests.diagnosis.outcome import WAITING, Outcome, judge
 from mixtests.diagnosis.verdict import VERDICT_TEST, Verdict, reach_verdict, untestable, verdict_tests
-from mixtests.errors import whole_number
+from mixtests.errors import SeedLike, as_seed, whole_number
 from mixtests.fitting.fitted_rows import information
 from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
@@ -54,7 +54,7 @@ class Plan:
         premise: Premise,
         tests: TestLike | Iterable[TestLike] | None,
         replications: int | None,
-        seed: int,
+        seed: SeedLike,
     ) -> "Plan":
         if premise.sample.intervals or premise.sample.covariates:
             fit_mixture(premise, 1)  # Refuses data that cannot determine even one population.
@@ -65,7 +65,7 @@ class Plan:
             premise,
             for_baseline(Setting(False, premise.baseline.estimates_shape)) if tests is None else as_tests(tests),
             whole_number("replications", replications, 1, MAX_REPLICATIONS),
-            whole_number("seed", seed, 0),
+            as_seed(seed),
             tests is None,
             automatic,
         )

@@ -18,8 +18,9 @@ from mixtests.diagnosis.outcome import Outcome
 from mixtests.diagnosis.plan import FULL_REPLICATIONS, Plan
 from mixtests.diagnosis.verdict import VERDICT_TEST, Verdict
 from mixtests.display import Block, Displayed
+from mixtests.errors import SeedLike
 from mixtests.fitting.mixture_fit import MixtureFit, fit_mixture
-from mixtests.fitting.premise import Premise, settle
+from mixtests.fitting.premise import Premise, honours_settings, settle
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.registry import TestLike
 from mixtests.simulation.calibration import require_enough
@@ -190,12 +191,13 @@ class Diagnosis(Displayed):
         return door.figure(self, kind, unit)
 
 
+@honours_settings
 def diagnose(
     durations: Durations,
     tests: TestLike | Iterable[TestLike] | None = None,
     alpha: float = 0.05,
     replications: int | None = None,
-    seed: int = 0,
+    seed: SeedLike = 0,
     baseline: BaselineLike = "exponential",
     events: Column | None = None,
     resolution: float | str = "auto",
@@ -215,8 +217,8 @@ def diagnose(
         The level.
     replications : int, optional
         Simulated null samples: 9,999 by default, fewer above n = 5,000. A number that you give is always used.
-    seed : int
-        The same seed gives the same numbers on any number of threads.
+    seed : int or numpy.random.Generator
+        The same seed gives the same numbers on any number of threads. A generator is asked for one seed.
     baseline : str or frozen SciPy distribution
         "exponential", or "weibull" to estimate the shape. Known laws: "weibull:SHAPE", "rayleigh", "gompertz:SCALE",
         "loglogistic:SHAPE,MEDIAN" and "lognormal:SIGMA,MEDIAN".

@@ -8,7 +8,7 @@ import pandas as pd
 from mixtests.arrays import Floats
 from mixtests.data.sample import Durations
 from mixtests.diagnosis.result import diagnose
-from mixtests.errors import InputError, whole_number
+from mixtests.errors import InputError, SeedLike, as_seed, whole_number
 from mixtests.fitting.premise import settle
 from mixtests.models.baselines import EstimatedWeibull
 from mixtests.procedures.inputs.batch import Batch
@@ -58,7 +58,7 @@ def corrected_statistics(
     durations: Durations,
     alpha: float = 0.05,
     replications: int = 2_000,
-    seed: int = 0,
+    seed: SeedLike = 0,
     progress: ProgressLike = None,
 ) -> pd.DataFrame:
     """The corrected statistic T* = T·h(β̂)/i(γ̂, α) of each direct Weibull test, for comparison with the bootstrap.
@@ -87,6 +87,7 @@ def corrected_statistics(
     >>> list(mixtests.corrected_statistics(mixtests.load_example("aircondit"), replications=99))
     ['t_star', 'critical_value', 'reject', 'real_size', 'bootstrap_p_value']
     """
+    seed = as_seed(seed)
     premise = settle(durations, baseline="weibull", resolution=0)
     if premise.sample.censored or not is_simple(premise) or not premise.baseline.estimates_shape:
         raise InputError(

@@ -15,8 +15,8 @@ from mixtests.data.files.reading import Reading
 from mixtests.data.sample import MAX_DURATIONS, Durations
 from mixtests.diagnosis.plan import default_replications
 from mixtests.display import Block, Displayed
-from mixtests.errors import InputError, whole_number
-from mixtests.fitting.premise import settle
+from mixtests.errors import InputError, SeedLike, as_seed, whole_number
+from mixtests.fitting.premise import honours_settings, settle
 from mixtests.fitting.residuals import residuals
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.inputs.batch import Batch
@@ -98,12 +98,13 @@ class DealtOut:
         return _likelihood_ratio(ends, exposure, np.cumsum(self.sizes) - self.sizes)
 
 
+@honours_settings
 def compare_units(
     durations: Durations,
     units: Column | None = None,
     alpha: float = 0.05,
     replications: int | None = None,
-    seed: int = 0,
+    seed: SeedLike = 0,
     *,
     events: Column | None = None,
     baseline: BaselineLike = "exponential",
@@ -126,7 +127,7 @@ def compare_units(
         The level.
     replications : int, optional
         Of each calibration: 9,999 by default, and fewer above n = 5,000.
-    seed : int
+    seed : int or numpy.random.Generator
         Of both calibrations.
     events, baseline, resolution, rounding, progress
         As in `diagnose`.
@@ -147,6 +148,7 @@ def compare_units(
     >>> mixtests.compare_units(hours, list("AAAAABBBBB")).reject
     True
     """
+    seed = as_seed(seed)
     if units is None and isinstance(durations, Reading):
         units = durations.ids
     premise = settle(durations, events, baseline, resolution, rounding)
@@ -163,7 +165,7 @@ def compare_units(
         )
     replications = default_replications(sample.n) if replications is None else replications
     replications = whole_number("replications", replications, 1, MAX_REPLICATIONS)
-    alpha, rng = require_enough(alpha, replications), np.random.default_rng(whole_number("seed", seed, 0))
+    alpha, rng = require_enough(alpha, replications), np.random.default_rng(seed)
 
     rows = np.argsort(codes, kind="stable")
     rows, names, sizes = rows.repeat(sample.counts[rows]), names[sizes > 0], sizes[sizes > 0]

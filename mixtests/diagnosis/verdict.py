@@ -29,6 +29,8 @@ _LEAST_GAIN = 0.5  # In log-likelihood, for a Weibull mixture to count as explai
 
 @dataclass(frozen=True)
 class Verdict:
+    """A diagnosis's verdict: its `label`, and the `headline` and `sentences` that it prints."""
+
     label: str
     sentences: tuple[str, ...]
 

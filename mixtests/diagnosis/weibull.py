@@ -18,6 +18,18 @@ from mixtests.words import format_p
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WeibullCheck(Displayed):
+    """What `mixture_or_weibull` returns.
+
+    Attributes
+    ----------
+    answer : str
+        Whether one Weibull population explains the sample, in words.
+    weibull : Diagnosis
+        The test of one Weibull population.
+    fits : dict
+        One and two exponentials and Weibulls, by name.
+    """
+
     weibull: Diagnosis
     fits: dict[str, MixtureFit]
 

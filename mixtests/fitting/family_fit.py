@@ -16,7 +16,7 @@ from mixtests.fitting.family_search import covariance, ground_of, maximum, usual
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.fitted_rows import fitted_rows, require_identified
 from mixtests.fitting.mixture_fit import fit_mixture
-from mixtests.fitting.premise import Premise, settle
+from mixtests.fitting.premise import Premise, honours_settings, settle
 from mixtests.fitting.regression import time_ratio_table
 from mixtests.fitting.terms import EXACT, LOG, WEIGHT
 from mixtests.models.families import Family, as_family
@@ -106,6 +106,7 @@ def _fitted(premise: Premise, family: Family) -> FamilyFit:
     return FamilyFit(premise, family, maximum(ground, family, usual_starts(ground, family)))
 
 
+@honours_settings
 def fit_family(
     durations: Durations,
     family: str | Family = "lognormal",

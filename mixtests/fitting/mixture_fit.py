@@ -17,7 +17,7 @@ from mixtests.errors import InputError, switch, whole_number
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.fitted_rows import fitted_rows, information, require_identified, rows_in_order
 from mixtests.fitting.likelihood import log_jacobian, log_terms
-from mixtests.fitting.premise import Premise, settle
+from mixtests.fitting.premise import Premise, honours_settings, settle
 from mixtests.fitting.regression import coefficient_table, effects_at, require_finite
 from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT, origin_of, terms_of
 from mixtests.models.baselines import BaselineLike
@@ -302,6 +302,7 @@ def _checked_ground(premise: Premise) -> Batch:
     return ground
 
 
+@honours_settings
 def fit_mixture(
     durations: Durations,
     components: int = 2,

@@ -1,8 +1,11 @@
 """A sample together with what is assumed about it: the baseline and the rounding."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -16,11 +19,30 @@ from mixtests.fitting.rounding_rule import likeliest_rule
 from mixtests.memo import Memo
 from mixtests.models.baselines import Baseline, BaselineLike, as_baseline
 from mixtests.models.rounding import RULES, Rounding, TwoSteps
+from mixtests.words import listed
+
+SETTINGS = ("events", "baseline", "resolution", "rounding")
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
 class Premise(Memo):
-    """It only states. Fits read its rows, tests read its batch, and `diagnosis.remarks` puts it in words."""
+    """A sample with what is assumed about it, as `Diagnosis.premise` holds it. Pass it wherever durations go.
+
+    Its baseline and rounding then take the place of the function's defaults. A setting that you name overrides them.
+
+    Attributes
+    ----------
+    sample : Sample
+        What was observed.
+    baseline : Baseline
+        The law of one population.
+    rounding : Rounding or None
+        How the durations were recorded. None takes them as exact.
+    rule_inferred, step_detected : bool
+        Which parts of the rounding come from the data.
+    """
 
     sample: Sample
     baseline: Baseline
@@ -83,7 +105,7 @@ def settle(
     resolution: float | str = "auto",
     rule: str = "auto",
 ) -> Premise:
-    """Validate a sample, and settle its baseline and rounding."""
+    """Validate a sample, and settle its baseline and rounding. A premise is settled: see `honours_settings`."""
     if isinstance(durations, Premise):
         return durations
     sample, baseline = as_sample(durations, events), as_baseline(baseline)
@@ -101,3 +123,41 @@ def settle(
     if inferred:
         rule = "middle" if grid.rule == "middle" else likeliest_rule(sample, baseline, grid)
     return Premise(sample, baseline, grid.with_rule(rule), inferred, detect)
+
+
+def amended(premise: Premise, **given: Any) -> Premise:
+    """With some of `SETTINGS` changed. What was detected or inferred, and is not given now, is so again."""
+    rounding = premise.rounding
+    own: dict[str, Any] = {
+        "events": None,
+        "baseline": premise.baseline,
+        "resolution": 0 if rounding is None else "auto" if premise.step_detected else rounding.step,
+        "rounding": "auto" if rounding is None or premise.rule_inferred else rounding.rule,
+    }
+    found = settle(premise.sample, *(own | given).values())
+    return premise if found.key == premise.key else found
+
+
+def honours_settings(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For a public function whose first argument may be a premise: a setting that the caller names overrides it.
+
+    The function itself cannot tell a default from the same value given on purpose. A diagnosis has been simulated
+    under its premise, so there a setting that differs is refused.
+    """
+    signature = inspect.signature(function)
+    first = next(iter(signature.parameters))
+
+    @functools.wraps(function)
+    def called(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        held = arguments[0] if arguments else keywords.get(first)
+        if not isinstance(premise := getattr(held, "premise", held), Premise):
+            return function(*arguments, **keywords)
+        call = signature.bind(*arguments, **keywords)
+        given = {name: call.arguments[name] for name in SETTINGS if name in call.arguments}
+        if given and (changed := amended(premise, **given)) is not premise:
+            if held is not premise:
+                raise InputError(f"A diagnosis brings its own {listed(list(given))}. Pass its `premise` instead.")
+            call.arguments[first] = changed
+        return function(*call.args, **call.kwargs)
+
+    return called

@@ -17,7 +17,7 @@ from mixtests.errors import InputError, positive_number
 
 @dataclass(frozen=True)
 class Baseline:
-    """The exponential baseline, and the interface of all others."""
+    """The law of one population, with its `name` and `estimates_shape`. This class itself is the exponential."""
 
     @property
     def name(self) -> str:

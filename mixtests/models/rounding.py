@@ -19,6 +19,8 @@ RULES = {
 
 @dataclass(frozen=True)
 class Rounding:
+    """A grid on which durations are recorded: its `step`, and its `rule` of "up", "nearest", "down" or "middle"."""
+
     step: float
     rule: str
 

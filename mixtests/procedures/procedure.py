@@ -31,13 +31,21 @@ class Setting:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Procedure:
-    """A test of one population against a mixture. Large values reject."""
+    """A test of one population against a mixture, as in `TESTS`. Large values reject.
+
+    Attributes
+    ----------
+    key, name, citation, good_at, notes : str
+        How it is called in code and in words, where it comes from, and what it detects.
+    formula : str
+        LaTeX. x is the sample over its mean.
+    """
 
     key: str
     name: str
     citation: str
     good_at: str
-    formula: str  # LaTeX. x is the sample over its mean.
+    formula: str
     notes: str = ""
 
     def parts(self, setting: Setting) -> tuple[tuple["SingleTest", float], ...]:
@@ -71,6 +79,8 @@ class Procedure:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SingleTest(Procedure):
+    """A `Procedure` with one statistic, such as `lr_test` returns. Its `measure` maps a batch to a number a row."""
+
     measure: Measure
     effort: Cost = Cost.FORMULA
     censoring: bool = False  # Whether `measure` reads the event flags.

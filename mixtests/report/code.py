@@ -70,8 +70,18 @@ def assumptions(premise: Premise) -> dict[str, Any]:
     }
 
 
-def diagnosis(loader: str, plan: Plan, alpha: float, reading: Reading | None = None, explained: bool = False) -> str:
-    """`loader` is source that sets `sample`. If it sets `reading` too, that one's groups, dates and ids are used."""
+def diagnosis(
+    loader: str,
+    plan: Plan,
+    alpha: float,
+    reading: Reading | None = None,
+    explained: bool = False,
+    compared: Premise | None = None,
+) -> str:
+    """`loader` is source that sets `sample`. If it sets `reading` too, that one's groups, dates and ids are used.
+
+    `compared` is the premise of the heterogeneity's models, if they were not given their default.
+    """
     reading = reading if "reading = " in loader else None
     grouped, dated = (getattr(reading, name, None) is not None for name in ("groups", "dates"))
     data = [Source("sample"), Source("reading.groups")] if grouped else [Source("sample")]
@@ -87,7 +97,8 @@ def diagnosis(loader: str, plan: Plan, alpha: float, reading: Reading | None = N
     sample, assumed, further = Source("sample"), assumptions(plan.premise), []
     if plan.premise.sample.covariates:
         further.append(call("mixtests.fit_mixture", sample, 1, **assumed))
-        further += [call("mixtests.compare_heterogeneity", sample, **assumed)] * has_frailty(plan.premise)
+        models = assumptions(compared) if compared else assumed | {"baseline": None}
+        further += [call("mixtests.compare_heterogeneity", sample, **models)] * has_frailty(plan.premise)
     if reading is not None and reading.ids is not None and repeats(reading.ids):
         ids = Source("reading.ids")
         further.append(call("mixtests.compare_units", sample, ids, alpha, plan.replications, plan.seed, **assumed))

@@ -8,7 +8,7 @@ import pandas as pd
 from plotly.io import templates
 from plotly.offline import get_plotlyjs
 
-from mixtests.conclusion.heterogeneity import compare_heterogeneity, has_frailty
+from mixtests.conclusion.heterogeneity import Heterogeneity, compare_heterogeneity, has_frailty
 from mixtests.conclusion.result import Explanation
 from mixtests.data.files.reading import Reading
 from mixtests.diagnosis.curves import band_request, residual_gap, time_on_test_gap
@@ -49,6 +49,7 @@ def html_report(
     loader: str = "sample = ...  # Your durations; pass events= as well if some are censored.",
     groups: pd.DataFrame | None = None,
     explain: Explanation | bool = True,
+    heterogeneity: Heterogeneity | None = None,
 ) -> str:
     """One self-contained HTML page with the conclusion, every test, the figures and the code.
 
@@ -66,6 +67,8 @@ def html_report(
         From `GroupDiagnosis.to_frame`.
     explain : Explanation or bool
         The conclusion if you have it already, or False to report the verdict alone.
+    heterogeneity : Heterogeneity, optional
+        From `compare_heterogeneity`, for a sample with covariates. By default it is called on the diagnosis's premise.
 
     Returns
     -------
@@ -85,6 +88,8 @@ def html_report(
     title, loader = plain_text("title", title), plain_text("loader", loader)
     if groups is not None and not (isinstance(groups, pd.DataFrame) and "p_holm" in groups):
         raise InputError("groups must be the table from diagnose_groups(...).to_frame().")
+    if heterogeneity is not None:
+        result_of("heterogeneity", heterogeneity, Heterogeneity, "compare_heterogeneity")
     explain = explain if isinstance(explain, Explanation) else switch("explain", explain)
     why = Explanation.of(diagnosis, reading.dates, reading.unit) if explain is True else explain or None
     gaps, covariates = simulate(band_request(diagnosis.plan)), premise.sample.covariates
@@ -95,7 +100,7 @@ def html_report(
         pictures.append(Picture("The verdict's test", caption, null_distribution(outcome, alpha)))
     regression, left = [], None
     if covariates:
-        left = compare_heterogeneity(premise) if has_frailty(premise) else None
+        left = heterogeneity or (compare_heterogeneity(premise) if has_frailty(premise) else None)
         regression = [forest_picture(fits_to_draw(premise, left)), residual_picture(premise, gaps[residual_gap], alpha)]
     units = None
     if reading.ids is not None and repeats(reading.ids):
@@ -133,6 +138,7 @@ def html_report(
                 alpha,
                 reading if groups is not None else replace(reading, groups=None),
                 why is not None,
+                left.premise if left else None,
             ),
             version=__version__,
         )

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from mixtests.arrays import Floats
-from mixtests.errors import InputError, probability, whole_number
+from mixtests.errors import InputError, SeedLike, as_seed, probability, whole_number
 from mixtests.models.populations import Mixture, Population, Subpopulations
 from mixtests.procedures.inputs.batch import Batch
 from mixtests.simulation.chunks import ALTERNATIVE_STREAM, MAX_REPLICATIONS, Request
@@ -123,7 +123,7 @@ def power_envelope(
     n: int | Iterable[int] = 100,
     alpha: float = 0.05,
     replications: int = 10_000,
-    seed: int = 0,
+    seed: SeedLike = 0,
     *,
     progress: ProgressLike = None,
 ) -> pd.DataFrame:
@@ -137,8 +137,10 @@ def power_envelope(
     n : int, or several
     alpha : float
         The level of the test.
-    replications, seed : int
-        How many samples are simulated for each row, and from which seed.
+    replications : int
+        How many samples are simulated for each row.
+    seed
+        As in `diagnose`.
     progress : bool or callable, optional
         True shows a bar. A function is called with the work done and the work in all.
 
@@ -159,9 +161,10 @@ def power_envelope(
     >>> print(f"{table['power'][0]:.1f}")
     0.7
     """
+    seed = as_seed(seed)
     scenarios, count = grid_of(alternatives, n)
     study, alpha = EnvelopeStudy(scenarios, replications, seed), probability("alpha", alpha)
     with reporting(progress) as report:
         table = study.table(current_engine().finish(study.stages, report), alpha)
-    table.attrs = stamp(seed=int(seed), alpha=alpha)
+    table.attrs = stamp(seed=seed, alpha=alpha)
     return table.assign(alternative=table["alternative"] % count)

@@ -16,7 +16,7 @@ from mixtests.diagnosis.plan import Plan
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.display import Block, Displayed
-from mixtests.errors import InputError, probability, result_of, whole_number
+from mixtests.errors import InputError, SeedLike, as_seed, probability, result_of, whole_number
 from mixtests.models.baselines import BaselineLike
 from mixtests.models.populations import Mixture, Population
 from mixtests.procedures.registry import TestLike, as_test
@@ -38,12 +38,22 @@ _ROUGH_REPLICATIONS = 250
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Displayed):
-    """`value` is infinite when the power is out of reach. `low` and `high` bound its Monte Carlo error (95%)."""
+    """What `sample_size` and `detectable_ratio` return.
+
+    Attributes
+    ----------
+    value : float
+        The answer. It is infinite when the power is out of reach.
+    low, high : float
+        Bounds on its Monte Carlo error (95%).
+    curve : pandas.DataFrame
+        The powers found on the way: at, power, low, high, and source ("atlas" or "simulation").
+    """
 
     value: float
     low: float
     high: float
-    curve: pd.DataFrame  # The powers found on the way: at, power, low, high, and source ("atlas" or "simulation").
+    curve: pd.DataFrame
     final: bool = True
     quantity: str = "Value"
 
@@ -211,7 +221,7 @@ def sample_size(
     power: float = 0.8,
     alpha: float = 0.05,
     replications: int = 2_000,
-    seed: int = 0,
+    seed: SeedLike = 0,
     *,
     baseline: BaselineLike = "exponential",
     progress: ProgressLike = None,
@@ -247,6 +257,7 @@ def sample_size(
     >>> 70 < found.value < 100
     True
     """
+    seed = as_seed(seed)
     return list(size_search(alternative, test, power, alpha, replications, seed, baseline).steps(progress))[-1]
 
 
@@ -257,7 +268,7 @@ def detectable_ratio(
     power: float = 0.8,
     alpha: float = 0.05,
     replications: int = 2_000,
-    seed: int = 0,
+    seed: SeedLike = 0,
     *,
     baseline: BaselineLike = "exponential",
     progress: ProgressLike = None,
@@ -294,6 +305,7 @@ def detectable_ratio(
     >>> 4 < mixtests.detectable_ratio(epsilon=0.1, n=100, test="ds").value < 5
     True
     """
+    seed = as_seed(seed)
     return list(ratio_search(epsilon, n, test, power, alpha, replications, seed, baseline).steps(progress))[-1]
 
 

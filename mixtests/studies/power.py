@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from mixtests.arrays import Floats
-from mixtests.errors import whole_number
+from mixtests.errors import SeedLike, as_seed, whole_number
 from mixtests.models.baselines import BaselineLike, as_baseline
 from mixtests.models.populations import Population
 from mixtests.procedures.procedure import Procedure, measures_of
@@ -148,7 +148,7 @@ def power(
     n: int | Iterable[int] = 100,
     alpha: float = 0.05,
     replications: int = 10_000,
-    seed: int = 0,
+    seed: SeedLike = 0,
     *,
     baseline: BaselineLike = "exponential",
     shape: float = 1.0,
@@ -193,13 +193,14 @@ def power(
     >>> table.set_index("test")["power"].idxmax()
     'ds'
     """
+    seed = as_seed(seed)
     scenarios, count = grid_of(alternatives, n, baseline, shape)
     replications = whole_number("replications", replications, 1, MAX_REPLICATIONS)
     if null_replications is None:
         null_replications = default_null_replications(replications)
     (table,) = PowerStudy(as_tests(tests), scenarios, replications, null_replications, seed).compute([alpha], progress)
     table.attrs = stamp(
-        seed=int(seed),
+        seed=seed,
         alpha=float(alpha),
         baseline=as_baseline(baseline).name,
         shape=scenarios[0].shape,

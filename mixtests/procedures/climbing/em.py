@@ -11,7 +11,7 @@ from mixtests.arrays import Column, Floats
 from mixtests.data.sample import Durations
 from mixtests.display import Block, Displayed
 from mixtests.errors import one_of, positive_number, whole_number
-from mixtests.fitting.premise import settle
+from mixtests.fitting.premise import honours_settings, settle
 from mixtests.kernels import em as kernel
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.climbing.starts import AroundMean, Start, as_start
@@ -37,7 +37,7 @@ _STRETCHES_OF_MANY = (
 
 @dataclass(frozen=True)
 class EMSettings:
-    """The stopping rules are those of Seidel et al. (2000b) §2.1."""
+    """An EM's `start`, `stop`, `accuracy` and `max_iterations`. The rules are those of Seidel et al. (2000b) §2.1."""
 
     start: Start = AroundMean()  # noqa: RUF009
     stop: str = "derivative"
@@ -97,10 +97,20 @@ def best_end(batch: Batch, settings: EMSettings) -> Floats:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EMRun(Displayed):
-    """One run of the EM. With several starts, the one that ended highest."""
+    """What `run_em` returns: one run of the EM. With several starts, the one that ended highest.
+
+    Attributes
+    ----------
+    path : pandas.DataFrame
+        A row an iteration, from the start: mean1, mean2, weight1, statistic (2·log LR).
+    statistic, iterations, converged, reason
+        Where it stopped, after how many steps, whether by its rule, and why in words.
+    settings : EMSettings
+        Its start and stopping rule.
+    """
 
     settings: EMSettings
-    path: pd.DataFrame  # A row an iteration, from the start: mean1, mean2, weight1, statistic (2·log LR).
+    path: pd.DataFrame
     converged: bool
 
     @property
@@ -140,6 +150,7 @@ def trace(batch: Batch, settings: EMSettings, unit: float) -> EMRun:
     return EMRun(settings, frame.rename_axis("iteration"), bool(end[kernel.CONVERGED]))
 
 
+@honours_settings
 def run_em(
     durations: Durations,
     start: Start | str = "mean",

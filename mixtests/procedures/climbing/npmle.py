@@ -14,7 +14,7 @@ from mixtests.display import Block, Displayed
 from mixtests.fitting.fitted_rows import fitted_rows, require_identified
 from mixtests.fitting.likelihood import log_terms
 from mixtests.fitting.mixture_fit import MAX_COMPONENTS, MixtureFit
-from mixtests.fitting.premise import settle
+from mixtests.fitting.premise import honours_settings, settle
 from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT, Terms
 from mixtests.models.baselines import BaselineLike
 from mixtests.models.families import gumbel_log_pdf, gumbel_log_sf
@@ -29,9 +29,21 @@ _GRID = 600
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MixingDistribution(Displayed):
+    """What `mixing_distribution` returns.
+
+    Attributes
+    ----------
+    fit : MixtureFit
+        The best mixture of any size, P.
+    scales, gradient : numpy.ndarray
+        θ, on the scale of `fit.scales`, and D_P(θ).
+    certified : bool
+        Whether no further component could gain anything.
+    """
+
     fit: MixtureFit
-    scales: Floats  # θ, on the scale of `fit.scales`.
-    gradient: Floats  # D_P(θ).
+    scales: Floats
+    gradient: Floats
 
     @property
     def certified(self) -> bool:
@@ -98,6 +110,7 @@ def _grown(batch: Batch, end: Floats, log_rate: Floats) -> Floats:
     return whole_terms(batch).climb(rough[None, None, :-1], moving(batch, components_in(batch, rough), False))[0]
 
 
+@honours_settings
 def mixing_distribution(
     durations: Durations,
     *,

@@ -10,7 +10,7 @@ from mixtests.arrays import Column, Floats, Integers, as_times
 from mixtests.data.sample import Durations
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError, switch, whole_number
-from mixtests.fitting.premise import settle
+from mixtests.fitting.premise import honours_settings, settle
 from mixtests.kernels import em
 from mixtests.kernels.surface import profile_gain
 from mixtests.models.baselines import BaselineLike
@@ -25,10 +25,22 @@ _SAME_HEIGHT = 0.01  # In 2·log LR. A flat top has no one place, so tops are ma
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Surface(Displayed):
+    """What `likelihood_surface` returns.
+
+    Attributes
+    ----------
+    means1, means2 : numpy.ndarray
+        The grid of the two means, θ₁ and θ₂.
+    statistic : numpy.ndarray
+        2[max over p of l(θ₁, θ₂, p) − l(x̄)], indexed [θ₂, θ₁].
+    weight1 : numpy.ndarray
+        The p that attains it.
+    """
+
     means1: Floats
     means2: Floats
-    statistic: Floats  # 2[max over p of l(θ₁, θ₂, p) − l(x̄)], indexed [θ₂, θ₁].
-    weight1: Floats  # The p that attains it.
+    statistic: Floats
+    weight1: Floats
 
     def _display(self) -> list[Block]:
         row, column = np.unravel_index(self.statistic.argmax(), self.statistic.shape)
@@ -98,6 +110,7 @@ def basins_of(
     return Basins(means1, means2, reached.reshape(points, points), np.array(maxima))
 
 
+@honours_settings
 def likelihood_surface(
     durations: Durations,
     means1: Range | None = None,

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from mixtests.display import Block, Displayed
-from mixtests.errors import InputError
+from mixtests.errors import InputError, SeedLike, as_seed
 from mixtests.simulation.progress import ProgressLike, reporting
 from mixtests.studies.published.budget import Budget
 from mixtests.studies.published.claims import CLAIMS
@@ -25,8 +25,20 @@ PROBE_EFFORT = 0.02
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Reproduction(Displayed):
-    cells: pd.DataFrame  # table, row, column, published, recomputed, standard_error, replications, z
-    claims: pd.DataFrame  # claim, holds, evidence
+    """What `reproduce` returns.
+
+    Attributes
+    ----------
+    cells : pandas.DataFrame
+        A row a printed number: table, row, column, published, recomputed, standard_error, replications, z.
+    claims : pandas.DataFrame
+        A row a finding of the papers: claim, holds, evidence.
+    seed, effort
+        As they were given.
+    """
+
+    cells: pd.DataFrame
+    claims: pd.DataFrame
     seed: int
     effort: float
 
@@ -88,7 +100,7 @@ def run_items(items: list[str], budget: Budget, finished: Callable[[str], object
 
 
 def reproduce(
-    items: str | Iterable[str] | None = None, effort: float = 1.0, seed: int = 0, *, progress: ProgressLike = None
+    items: str | Iterable[str] | None = None, effort: float = 1.0, seed: SeedLike = 0, *, progress: ProgressLike = None
 ) -> Reproduction:
     """Recompute the papers' tables, and check their claims.
 
@@ -116,6 +128,7 @@ def reproduce(
     >>> mixtests.reproduce("stehlik-wagner-1", effort=0.01).cells["published"].head(2).tolist()
     [8.5279, 9.7994]
     """
+    seed = as_seed(seed)
     chosen = chosen_items(items)
     with reporting(progress) as report:
         return run_items(chosen, Budget(effort, seed), lambda item: report(chosen.index(item) + 1, len(chosen)))

@@ -44,7 +44,7 @@ def covariates(subject: Subject) -> Fill | None:
                 )
             if left:
                 show.heading("What is left after them")
-                st.markdown(show.plain(left.summary))
+                st.markdown(show.plain(f"{left.summary} {left.assumed}"))
                 st.table(readable_heterogeneity(left), border="horizontal")
 
     return once(draw, band_is_final)

@@ -31,9 +31,16 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="V",
         help="the values that mean an observed end",
     )
+    reading.add_argument(
+        "--before", type=list_of(str), metavar="V", help="the values that mean: had ended by that time"
+    )
+    reading.add_argument("--where", action="append", metavar="C=V", help="use only those rows; it can be repeated")
     reading.add_argument("--group", metavar="C", help="also test within each group")
     reading.add_argument("--upper", metavar="C", help="each end lies between --column and this column")
     reading.add_argument("--entry", metavar="C|T", help="a column or a time: only units that outlasted it were seen")
+    reading.add_argument(
+        "--seen-by", metavar="C|T", help="a column, time or date: only units that had ended by then were seen"
+    )
     reading.add_argument("--count", metavar="C", help="how many units each row stands for")
     reading.add_argument("--covariates", default=(), metavar="A,B", help="test for a mixture that these columns leave")
     reading.add_argument("--id", metavar="C", help="the unit, such as a machine or patient, that each row belongs to")
@@ -50,11 +57,19 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, meaning in (("--missing", "times"), ("--event-unknown", "event values")):
         reading.add_argument(flag, type=list_of(str), default=(), metavar="V", help=f"{meaning} that mean unknown")
     reading.add_argument("--unused", default=(), metavar="A,B", help="columns to neither use nor warn of")
+    for flag, meaning in (
+        ("--stack", "read blocks side by side, or a triangle, as one sample"),
+        ("--cumulative", "the counts are a running total, by upper bound"),
+        ("--join", "the rows of each --id are periods or pieces of one spell"),
+        ("--from-zero", "the first of the --gaps runs from time 0"),
+    ):
+        reading.add_argument(flag, action=argparse.BooleanOptionalAction, help=meaning)
     reading.add_argument(
-        "--stack", action=argparse.BooleanOptionalAction, help="read blocks side by side as one sample"
+        "--day-hours", type=float, metavar="H", help="the hours in the day of 1d 2h; below 24, 1w is 5d"
     )
     reading.add_argument("--keep-summaries", action="store_true", help="keep rows that equal a sum or mean of others")
     reading.add_argument("--sheet", help="a workbook's sheet, or one of the tables in a zip, R or JSON file")
+    reading.add_argument("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1252 or mac_roman")
     reading.add_argument("--separator", help=", ".join(SEPARATORS))
     reading.add_argument("--header-row", type=int, metavar="N", help="0 for no header")
     reading.add_argument("--decimal", metavar="MARK", help="the decimal mark: . or ,")
@@ -66,7 +81,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _table_options(options: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in ("sheet", "separator", "header_row")}
+    return {name: getattr(options, name) for name in ("sheet", "separator", "header_row", "encoding")}
 
 
 def read_file(options: argparse.Namespace) -> Reading:

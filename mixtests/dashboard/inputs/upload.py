@@ -9,8 +9,8 @@ import streamlit as st
 from mixtests.data.files.account import Remarks
 from mixtests.data.files.choices import Choices
 from mixtests.data.files.formats.recognition import FORMAT_NAMES, read_table
-from mixtests.data.files.reading import Reading, interpret, shaped
-from mixtests.data.files.records.proposals import complete, preselected
+from mixtests.data.files.reading import Reading, interpret
+from mixtests.data.files.records.sampling import complete, preselected, shaped
 from mixtests.data.files.table import MAX_BYTES, Table
 from mixtests.data.sample import MAX_DURATIONS
 from mixtests.errors import InputError
@@ -64,7 +64,9 @@ class Upload:
         with suppress(InputError):
             return self.reading.table or table, self.reading.choices
         with suppress(InputError):
-            table = shaped(table, choices, Remarks())
+            # A filter that leaves no row must not take away the controls that would mend it.
+            table = shaped(table, replace(choices, where=()), Remarks())
+            table = shaped(self.table, choices, Remarks())
             choices = complete(table, choices, Remarks())
         return table, choices
 

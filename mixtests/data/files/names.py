@@ -15,11 +15,12 @@ STATISTICS = re.compile(
     r"quartile|pctl?|mittel|mittelwert|durchschnitt|moyenne|mediane|promedio|mediana"
 )
 _PERCENTILE = re.compile(
-    r"(?i)(?:.*[\W_])?(?:p[ _(]?\d\d[\d._]*\)?|q[13]|\d[\d.,]*(?:th)? ?%(?:ile| line)?)(?:[\W_].*)?"
+    r"(?i)(?:.*[\W_])?(?:p[ _(]?(?:\d[05]|9\d|99[._]?9+|01|100)\)?|q[13]|\d[\d.,]*(?:th)? ?%(?:ile| line)?)(?:[\W_].*)?"
 )
 VALUES = re.compile(r"values?|val|aval|samples?|data|raw|measurements?|results?|runs|readings?|wert|valeur|valor")
 _EVENT = re.compile(
-    r"events?|.*status|(?:fu|vital|surv|os|p|c)?stat|state|cens.*|zens.*|cnsr|dead|death|died|fail|failed|failure|observed|delta|ended|outcome|"
+    r"events?|.*status|(?:fu|vital|surv|os|p|c)?stat|state|cens.*|zens.*|cnsr|dead|death|died|fail|failed|failure|observed|delta|"
+    r"ended|outcome|"
     r"churn.*|relapse.*|arrest|alive|suspen.*|ereignis|zustand|ausfall|ausgefallen|statut|etat|evenement|deces|"
     r"estado|evento|stato|survived|ongoing|running"
 )
@@ -36,6 +37,7 @@ _COUNTS = listed(
 _QUANTITIES = listed("quantity qty menge stuck stueck stuckzahl quantite cantidad quantidade nombre")
 _WEAK_COUNTS = listed("n no num number weight weights wt wgt w f fweight gewicht poids multiplicity repeats")
 _COUNTED = listed("units items cases patients subjects people persons customers calls parts observations obs falle")
+_SUMMING = listed("total sum p q th ile line dev")
 _FILLERS = listed("of in state group the de der absolute observed")
 STARTS = listed(
     "start started starts tstart begin began entry from admit admitted admission opened created in arrival signup "
@@ -81,6 +83,21 @@ PERCENTAGES = re.compile(r"percent.*|pct|proportion|fraction|probability|prozent
 TRAITS = re.compile(
     r"sex|gender|(?:fe)?male|age|year|group|arm|tr(?:ea)?t.*|rx|drug|smok.*|type|class|site|geschlecht|gruppe|sexe?o?"
 )
+METRICS = re.compile(
+    r"metrics?|measure|measurement|variable|param|parameter|paramcd|endpoint|etype|indicator|kpi|field|quantity|"
+    r"kennzahl|messgro(?:ss|ß)e|indicateur|metrica|indicador"
+)
+SHIPMENTS = re.compile(
+    r"shipped|shipments?|sold|sales|produced|built|installed|delivered|quantity|qty|volume|units|size|users|customers|"
+    r"n|menge|stuckzahl|verkauft|geliefert|quantite|ventes|cantidad|ventas"
+)
+ENDED = listed("observed ended churned returns returned relapses cases exits completed beobachtet")
+AGES = listed("age at day week month year period hour cycle alter tag woche monat jahr")
+ENTRANTS = listed("entrance entrants entries entered enter joined")
+OUTCOMES = re.compile(r"success.*|timeouts?|timedout|timed|completed?|finished|done|solved|erfolg.*")
+GAPS = re.compile(r"gaps?|inter.?arrival.*")
+# Durations in their own right, as the phases of a request are, and so no ages at entry.
+PHASES = re.compile(r"latenc.*|connect.*|wait.*|queue.*|delay|idle|cpu|user|sys|system|ttfb|dns|tls|service|bytes|size")
 
 
 def words(name: str) -> list[str]:
@@ -111,6 +128,11 @@ def names_a_duration(name: str) -> bool:
 
 def names_a_statistic(name: str) -> bool:
     return has(name, STATISTICS) or bool(_PERCENTILE.fullmatch(name[:200]))
+
+
+def stem(name: str) -> list[str]:
+    """What a statistic is of: the words of "Max response time" but for "max"."""
+    return [word for word in words(name) if not STATISTICS.fullmatch(word) and word not in _SUMMING]
 
 
 def names_a_share(name: str) -> bool:

@@ -33,6 +33,8 @@ class Table:
     levels: dict[str, list[str]] = field(default_factory=dict)  # Categories in order, the reference first.
     units: dict[str, str] = field(default_factory=dict)
     declared: dict[str, Any] = field(default_factory=dict)
+    unfiltered: "Table | None" = None  # The table from which a filter took these rows.
+    counts_are_new: bool = False  # A layout made the counts, so they are no running total.
     sheets: list[str] = field(default_factory=list)
     sheet: str | None = None
     previews: dict[str, Any] = field(default_factory=dict, init=False, repr=False)  # Kept by `previews.preview`.

@@ -55,7 +55,7 @@ def follow(path, flags, advice):
     for step in advice:
         named = complaints(path, flags)
         assert step in named or (
-            re.match(r"--(as-of|time-zone|missing=)", step) and re.split("[ =]", step)[0] in named
+            re.match(r"--(as-of|time-zone|missing=|event-value)", step) and re.split("[ =]", step)[0] in named
         ), named
         flags += " " + step.replace("--inspected N", "--inspected 40")
     return with_flags(path, flags)

@@ -1,14 +1,21 @@
 """The reference files in ../shared/data."""
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from mixtests import read_durations
 from tests.conftest import COLUMNS, SHARED
-from tests.data.files.common import follow
+from tests.data.files.common import complaints, follow
 
-EXPECTED = SHARED / "made" / "expected.csv"
-MADE = pd.read_csv(EXPECTED).fillna({"options": ""}).set_index("file") if EXPECTED.exists() else pd.DataFrame()
+
+def expectations(folder):
+    path = SHARED / folder / "expected.csv"
+    return pd.read_csv(path).fillna({"options": ""}).set_index("file") if path.exists() else pd.DataFrame()
+
+
+MADE, LAYOUTS = expectations("made"), expectations("layouts")
 BOUNDS = ["--column Start --upper End"]
 ADVICE = {
     "status_fs.csv": ["--event 'State F or S'"],
@@ -23,6 +30,10 @@ ADVICE = {
     "tz_one_side_naive.csv": ["--time-zone America/New_York"],
     "tz_naive_autumn.csv": ["--time-zone America/New_York"],
     "survival.arff": ["--event event"],
+    "recurrent_episode_number.csv": ["--event CENSOR"],
+    "jmeter_timeouts.jtl": ["--event success"],
+    "k6_long.csv": ["--where metric_name=http_req_duration"],
+    "jira_worklog.csv": ["--day-hours 8"],
 }
 
 
@@ -42,6 +53,29 @@ def test_made_files(shared, name):
         found["mean"] += 2 * 3600 / 12
     wanted = expected[found.index].dropna().astype(float)
     assert found[wanted.index].to_dict() == pytest.approx(wanted.to_dict(), rel=1e-6)
+
+
+@pytest.mark.parametrize("name", LAYOUTS.index)
+def test_layouts(shared, name):
+    expected, path = LAYOUTS.loc[name], shared / "layouts" / name
+    if name == "locust_stats.csv":
+        assert "Export a row for each single duration" in complaints(path, expected["options"])
+        return
+    advice = ADVICE.get(name, [])
+    assert bool(advice) == (expected["must"] == "name") or expected["must"] == "read or name"
+    sample = follow(path, expected["options"], advice).sample
+    found = pd.Series({figure: getattr(sample, figure) for figure in ("n", "mean", "censored")})
+    wanted = expected[found.index].dropna().astype(float)
+    if name == "haven_labels.rds":  # Three are alive, but one of them is among the two whose time is missing.
+        wanted["censored"] = 2
+    assert found[wanted.index].to_dict() == pytest.approx(wanted.to_dict(), rel=1e-6)
+
+
+def test_kinds_of_inspection_give_the_known_weibull(shared):
+    sample = read_durations(shared / "layouts" / "inspection_kinds.csv", event="event").sample
+    ranges = np.repeat(np.c_[sample.low, sample.high], sample.counts, axis=0)
+    shape, _, scale = stats.weibull_min.fit(stats.CensoredData.interval_censored(*ranges.T), floc=0)
+    assert (shape, scale) == pytest.approx((0.9347, 20.236), rel=1e-4)
 
 
 @pytest.mark.parametrize("name", COLUMNS)

@@ -17,6 +17,17 @@ _ZONED = r"(?i)^(.*?\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?) ?([^\d:., ].*)?$"
 # For an end that has not come, programs write their latest date or their earliest: 9999-12-31, or 0001-01-01.
 _FAR_FUTURE, _FAR_PAST = 999 * 365 * DAY, -1_890 * 365 * DAY
 _NO_DATE = r"(?:0000[-/.]00[-/.]00|00[-/.]00[-/.]0000|000[01]-(?:01-01|12-3[01])|0?1[-/.]0?1[-/.]0001|9999-12-31).*"
+_LIMIT_DATES = look.listed(
+    "1582-10-14 1601-01-01 1753-01-01 1899-12-30 1900-01-01 1904-01-01 1960-01-01 1970-01-01 2038-01-19 2049-12-31 "
+    "2050-01-01 2079-06-06 2099-01-01 2099-12-31 2100-01-01 2199-12-31 2262-04-11 2500-01-01 2999-01-01"
+)
+# In days, each with its neighbours, as a time zone may move it.
+_LIMITS = (np.array(sorted(_LIMIT_DATES), "datetime64[D]") - np.datetime64("2000-01-01")).astype(int)[:, None] + [
+    -1,
+    0,
+    1,
+]
+_NO_MOMENT = (-1, 0, 10_101, 2_958_465, 99_991_231, 99_999_999, 253_402_300_799, -62_135_596_800)
 
 
 def matches(cells: pd.Series, pattern: str) -> Flags:
@@ -72,6 +83,15 @@ def _wall_clock(cells: pd.Series, day_first: bool) -> pd.Series:
     return dates + day_end * np.timedelta64(1, "D")
 
 
+def _lone_limits(seconds: Floats) -> Flags:
+    """Dates at which some program's clock starts or stops, if they lie years beyond all the others."""
+    limit = np.isin(seconds // DAY, _LIMITS)
+    if not limit.any() or not (others := seconds[~limit & ~np.isnan(seconds)]).size:
+        return np.zeros(seconds.size, bool)
+    margin = max(3 * 365 * DAY, np.ptp(others) / 2)
+    return limit & ((seconds < others.min() - margin) | (seconds > others.max() + margin))
+
+
 def read_dates(column: pd.Series, day_first: bool, found: list[str]) -> tuple[Floats, Flags, Flags]:
     """The moments, which of them state their zone, and which stand for no date at all."""
     zoned = np.full(len(column), getattr(column.dtype, "tz", None) is not None)
@@ -90,6 +110,7 @@ def read_dates(column: pd.Series, day_first: bool, found: list[str]) -> tuple[Fl
     never = (seconds > _FAR_FUTURE) | (seconds < _FAR_PAST)
     if column.dtype == "str":
         never |= matches(column, _NO_DATE)
+    never |= _lone_limits(np.where(never, np.nan, seconds))
     return np.where(never, np.nan, seconds), zoned, never
 
 
@@ -110,6 +131,16 @@ def compact_dates(numbers: Floats) -> Floats | None:
         return None
     dates = pd.to_datetime(pd.Series(np.nan_to_num(numbers).astype(int)).astype(str), format="%Y%m%d", errors="coerce")
     return zones.as_seconds(dates) if dates.count() == present.size else None
+
+
+def stand_in_numbers(numbers: Floats) -> Flags:
+    """Such as 0 or 99991231, among Unix times or dates written as numbers."""
+    found = np.isin(numbers, _NO_MOMENT)
+    others = numbers[~found & ~np.isnan(numbers)]
+    if not found.any() or not others.size:
+        return found & False
+    serial_days = 30_000 < others.min() <= others.max() < 60_000 and np.ptp(others) < 10_000
+    return found & bool(serial_days or unix_unit(others) or compact_dates(others) is not None)
 
 
 def unix_unit(numbers: Floats) -> tuple[str, float] | None:

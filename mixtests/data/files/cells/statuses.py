@@ -1,4 +1,4 @@
-"""Which values of an event column mean that the end was observed."""
+"""What each value of an event column means: ended, still running, ended before its time, or unknown."""
 
 import re
 from collections.abc import Callable
@@ -38,7 +38,16 @@ _NEGATIONS = listed("not no non nicht kein pas sans sin")
 # A letter alone means little: S may be a size. These are the sets that status columns use, the ended letter first.
 _LETTERS = ("fs", "fc", "fp", "fr", "fsc", "da", "dc", "dl", "dac", "ec", "uc")
 _UNKNOWN_CODES = listed("9 99 999 9999 -9 -99 -999 88 98")
-_SIDED = re.compile(r"\b(left|interval|right)\b")
+_NONE = listed("none keine aucun aucune ninguno ninguna")
+_UNFINISHED = listed("timeout timedout timed never dnf dnc tle unfinished incomplete nie jamais nunca")
+LEFT, RIGHT, INTERVAL = "left", "right", "interval"
+_SIDES = {
+    LEFT: r"left|links|(?:a )?gauche|izquierda|lc|(?:ended |failed )?before",
+    RIGHT: r"right|rechts|(?:a )?droite|derecha|rc",
+    INTERVAL: r"interval|intervall|(?:par )?intervalle|intervalo|ic|(?:ended |failed )?between",
+}
+_CENSORING = r"(?:cens|zens)\w*"
+_SIDED = {side: re.compile(rf"(?:{_CENSORING} )?(?:{said}) ?(?:{_CENSORING})?") for side, said in _SIDES.items()}
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,7 @@ class Coding:
     certain: bool
     unknown: tuple[str, ...] = ()  # Levels that mean neither ended nor censored.
     worded: bool = False  # The values say so themselves, whatever the column is called.
+    before: tuple[str, ...] = ()  # Levels that mean that the unit had ended by its time.
 
 
 def _label(cell: str) -> str:
@@ -62,11 +72,19 @@ def _as_text(cells: Any) -> list[str]:
     return ["" if pd.isna(cell) else str(cell) for cell in cells.tolist()]
 
 
+def _is_code(level: str) -> bool:
+    return level.lstrip("-").isdecimal() or level.lower() in YES | NO
+
+
 def _flags(distinct: list[str]) -> list[str]:
-    found = ["*" if cell == "*" else _label(cell) for cell in distinct]
+    found = list(map(_label, distinct))
+    # Among codes, "None" is how Python writes a missing one. Among words, it is one of them.
+    if len(others := set(found) - {""}) < 2 or not all(_is_code(level) for level in others):
+        found = [cell if cell.lower() in _NONE else level for cell, level in zip(distinct, found, strict=True)]
+    plain, found = found, [cell if cell == "*" else level for cell, level in zip(distinct, found, strict=True)]
     if "" in distinct and len(set(found) - {""}) == 1:
         return [level if cell else BLANK for cell, level in zip(distinct, found, strict=True)]
-    return list(map(_label, distinct))
+    return plain
 
 
 def labels(column: pd.Series) -> pd.Series:
@@ -95,16 +113,28 @@ def described(table: Table, name: str, level: str) -> str:
 def sides(table: Table, name: str, found: list[str]) -> dict[str, str]:
     """The levels that name a kind of censoring: left, right or interval."""
     said = {level: " ".join(words(described(table, name, level))) for level in found}
-    if not re.search("cens|exact", " ".join([name.lower(), *said.values()])):
-        return {}
-    return {level: side[1] for level, text in said.items() if (side := _SIDED.search(text))}
+    of_censoring = re.search("cens|zens|exact", " ".join([name.lower(), *said.values()]))
+    letters = {"l": LEFT, "r": RIGHT, "i": INTERVAL}
+    if (both := letters.keys() & said.values()) and (len(both) > 1 or (of_censoring and both != {"l"})):
+        return {level: letters[text] for level, text in said.items() if text in letters}
+    sided = {level: side for level, text in said.items() for side, form in _SIDED.items() if form.fullmatch(text)}
+    # Alone, "left" is rather what an employee did.
+    plain = len({*sided.values()}) > 1 or any(
+        side == INTERVAL or "before" in said[each] for each, side in sided.items()
+    )
+    return sided if plain or of_censoring else {}
+
+
+def says_unfinished(cell: str) -> bool:
+    """Whether a cell that should hold a time says that none came."""
+    return bool({*words(cell)} & _UNFINISHED) or _says_ended(cell) is False
 
 
 def _says_ended(label: str) -> bool | None:
     found = set(words(label)) | {"".join(words(label))}
-    if not found & (_ENDED | _RUNNING):
+    if not found & (_ENDED | _RUNNING | _UNFINISHED):
         return None
-    return (not found & _RUNNING) != bool(found & _NEGATIONS)
+    return (not found & (_RUNNING | _UNFINISHED)) != bool(found & _NEGATIONS)
 
 
 def _by_words(table: Table, name: str, found: list[str]) -> dict[str, bool | None]:
@@ -117,7 +147,35 @@ def _by_words(table: Table, name: str, found: list[str]) -> dict[str, bool | Non
         said |= {
             level: level.lower() in "fd" for level in found if level.lower() in ("f", "d", "c", "s") and len(lower) > 2
         }
-    return said | {level: side != "right" for level, side in sides(table, name, found).items()}
+    return said
+
+
+def _by_sides(table: Table, name: str, found: list[str], sided: dict[str, str]) -> Coding:
+    """A column of the kinds of censoring, in which "none" is an exact end."""
+    said: dict[str, bool | None] = {level: _says_ended(described(table, name, level)) for level in found}
+    said |= {level: True for level in found if level.lower() in _NONE | {BLANK, "e", "f", "u", "n"}}
+    said |= {level: False for level in found if level.lower() in ("c", "s")}
+    said |= {level: side != RIGHT for level, side in sided.items()}
+    before = tuple(level for level in found if sided.get(level) == LEFT)
+    ended = tuple(level for level in found if said[level] is not False and level not in before)
+    text = " ".join([name, *(described(table, name, level) for level in found)]).lower()
+    bare = all(len(words(described(table, name, level))) == 1 for level in before)
+    lone = bool(before) and bare and len(sided) == 1 and not re.search("exact|none|uncens", text)
+    worded = INTERVAL in sided.values() or bool(re.search("cens|zens|exact|fail|event|observed", text))
+    return Coding(ended, None not in said.values() and not lone, worded=worded, before=before)
+
+
+def _with_none(table: Table, name: str, found: list[str], none: list[str]) -> Coding | None:
+    """No censoring is an end, and no event is none. Beside words for both, "none" is no answer."""
+    others = [level for level in found if level not in none]
+    if names_censoring(name):
+        return Coding(tuple(none), all(_says_ended(level) is False for level in others))
+    known = _guess(table, name, others)
+    if known and known.ended and len(known.ended) < len(others):
+        return replace(known, unknown=(*known.unknown, *none))
+    if known and not known.ended:
+        return Coding(tuple(none), False)
+    return Coding(tuple(others), False) if known or has(name, ENDINGS) else None
 
 
 def unknown_codes(found: list[str]) -> tuple[str, ...]:
@@ -143,9 +201,13 @@ def _by_codes(name: str, found: list[str]) -> Coding | None:
     return None
 
 
-def guess_coding(table: Table, name: str) -> Coding | None:
-    """None if the column gives no clue."""
-    found = levels(table.frame[name])
+def guess_coding(table: Table, name: str, apart: tuple[str, ...] = ()) -> Coding | None:
+    """None if the column gives no clue. The levels `apart` are settled already."""
+    found = [level for level in levels(table.frame[name]) if level not in apart]
+    if sided := sides(table, name, found):
+        return _by_sides(table, name, found, sided)
+    if none := [level for level in found if level.lower() in _NONE]:
+        return _with_none(table, name, found, none)
     if len(found) > 2 and (unknown := tuple(level for level in found if level.lower() in ("u", "unclear"))):
         known = _guess(table, name, [level for level in found if level not in unknown])
         return known and replace(known, unknown=known.unknown + unknown)
@@ -154,7 +216,7 @@ def guess_coding(table: Table, name: str) -> Coding | None:
 
 def _guess(table: Table, name: str, found: list[str]) -> Coding | None:
     said = _by_words(table, name, found)
-    if BLANK in found:
+    if BLANK in found and len(found) == 2:
         (mark,) = set(found) - {BLANK}
         if (ended := said[mark]) is None and mark.lower() in YES | NO | {"+"}:
             ended = (mark.lower() in NO) == names_censoring(name)
@@ -172,34 +234,13 @@ def _guess(table: Table, name: str, found: list[str]) -> Coding | None:
     return _by_codes(name, found)
 
 
-def _chosen(table: Table, name: str, found: list[str], chosen: tuple[str, ...]) -> tuple[str, ...]:
-    wanted = {value if value == "*" else _label(value).lower() or BLANK for value in chosen}
+def chosen_levels(table: Table, name: str, chosen: tuple[str, ...]) -> tuple[str, ...]:
+    """A level stays known though a filter leaves no row with it."""
+    found = levels((table.unfiltered or table).frame[name]) if chosen else []
+    wanted = {
+        value.lower() if value == "*" or value.lower() in _NONE else _label(value).lower() or BLANK for value in chosen
+    }
     spellings = {level: {level.lower(), described(table, name, level).lower()} for level in found}
     if unknown := wanted.difference(*spellings.values()):
         raise InputError(f"The column {name!r} has no value {min(unknown)!r}. It holds {', '.join(map(repr, found))}.")
     return tuple(level for level in found if spellings[level] & wanted)
-
-
-def settle_coding(
-    table: Table, name: str, ended: tuple[str, ...] | None, unknown: tuple[str, ...]
-) -> tuple[Coding, str]:
-    """The coding, from the user's values or else by a guess, and a sentence that states it."""
-    found = levels(table.frame[name])
-    if len(found) > MOST_LEVELS:
-        raise InputError(f"The column {name!r} has {len(found):,} different values, so it is no event column.")
-    unknown = _chosen(table, name, found, unknown)
-    if ended is not None:
-        coding = Coding(_chosen(table, name, found, ended), True, unknown)
-    elif guess := guess_coding(table, name):
-        known = tuple(level for level in guess.ended if level not in unknown)
-        coding = Coding(known, guess.certain, tuple(dict.fromkeys(unknown + guess.unknown)))
-    else:
-        raise InputError(
-            f"The column {name!r} holds {', '.join(map(repr, found)) or 'nothing'}. Choose the event value "
-            "(--event-value): the one that means the end was observed."
-        )
-    censored = [level for level in found if level not in coding.ended + coding.unknown]
-    return coding, (
-        f"In {name!r}, {' or '.join(coding.ended) or 'nothing'} means an observed end and "
-        f"{' or '.join(censored) or 'nothing'} means censored."
-    )

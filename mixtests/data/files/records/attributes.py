@@ -9,15 +9,20 @@ from mixtests.data.files.cells import values as cells
 from mixtests.data.files.cells.dates import day_comes_first
 from mixtests.data.files.cells.zones import as_timestamps
 from mixtests.data.files.choices import Choices
-from mixtests.data.files.records.roles import MOST_COLUMNS, counts_rows
+from mixtests.data.files.records.previews import MOST_COLUMNS, counts_rows
 from mixtests.data.files.table import Table
 from mixtests.errors import InputError
 
 NO_LABEL = "(no label)"
 
 
+def _words(column: pd.Series) -> pd.Series:
+    """Among words "None" is a level, as in a column of treatments."""
+    return coding.labels(column).mask(column.str.lower() == "none", column)
+
+
 def named_levels(table: Table, name: str, column: pd.Series) -> np.ndarray:
-    found = coding.labels(column)
+    found = _words(column) if cells.kind_of(column) == cells.TEXT else coding.labels(column)
     return found.map({level: coding.described(table, name, level) or NO_LABEL for level in found.unique()}).to_numpy(
         object
     )
@@ -25,6 +30,12 @@ def named_levels(table: Table, name: str, column: pd.Series) -> np.ndarray:
 
 def as_covariate(table: Table, name: str, column: pd.Series, choices: Choices) -> tuple[pd.Series, list[str]]:
     """Numbers, dates or categories, with NaN for a cell that is missing or unreadable, and any warnings."""
+    if name in table.levels and column.dtype.kind not in "mM":
+        text = _words(column) if column.dtype == "str" else coding.labels(column)
+        declared = _words(pd.Series(table.levels[name], dtype="str").str.strip())
+        present = set(text.unique()) - {""}
+        order = dict.fromkeys([*(level for level in declared if level in present), *sorted(present)])
+        return text.replace("", np.nan).astype(pd.CategoricalDtype(list(order))), []
     text = coding.labels(column)
     codes = set(text.unique()) - {""}
     named = {code: coding.described(table, name, code) for code in codes} if name in table.value_labels else {}
@@ -34,8 +45,7 @@ def as_covariate(table: Table, name: str, column: pd.Series, choices: Choices) -
         return text.map(named).astype(categories), []
     kind = cells.kind_of(column)
     if kind == cells.TEXT:
-        # "None" is a level among words, as in a column of treatments.
-        return text.mask(column.str.lower() == "none", column).replace("", np.nan), []
+        return _words(column).replace("", np.nan), []
     warnings: list[str] = []
     day_first = choices.day_first
     if day_first is None and kind == cells.DATES:

@@ -1,39 +1,51 @@
 """The columns of a table that hold times, read together so that they share a date order, a unit and a clock."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from mixtests.arrays import Flags, Floats
 from mixtests.data.files.account import Account
 from mixtests.data.files.cells import units, zones
-from mixtests.data.files.cells.dates import compact_dates, day_comes_first
-from mixtests.data.files.cells.statuses import labels
+from mixtests.data.files.cells.dates import compact_dates, day_comes_first, stand_in_numbers
+from mixtests.data.files.cells.statuses import labels, says_unfinished
 from mixtests.data.files.cells.units import DAY
 from mixtests.data.files.cells.values import CLOCK_TIMES, DATES, NUMBERS, TEXT, Values, kind_of, read_values
-from mixtests.data.files.choices import Choices
-from mixtests.data.files.names import unit_in
+from mixtests.data.files.choices import Choices, flags_for
+from mixtests.data.files.records.previews import unit_of
 from mixtests.data.files.vocabulary import OPEN_ENDS
 from mixtests.errors import InputError
 
 _GIVE_ZONE = "give their time zone (--time-zone), such as America/New_York, or UTC if the clocks never changed"
+_STILL_RUNNING = "Write how long the unit had lasted when last seen, as in 120+: leaving it out loses the longest."
 
 
 def check(account: Account, name: str, values: Values, exempt: Flags, missing: str, bounds: bool = False) -> None:
     """Account for the cells that give no number. `bounds` allows cells such as 12+ and <5."""
     account.warnings += values.warnings
     account.notes += values.notes
+    if values.stand_in is not None:
+        account.leave_out(values.stand_in & values.missing & ~exempt, name, f"a stand-in for no date in {name!r}")
     account.leave_out(values.missing & ~exempt, name, missing)
-    expected = {DATES: "not a valid date", CLOCK_TIMES: "not a clock time"}
-    account.invalid(np.isnan(values.numbers) & ~exempt, name, expected.get(values.kind, "text, not a number"))
-    account.invalid(np.isinf(values.numbers) & ~exempt, name, "infinite")
+    if (unreadable := np.isnan(values.numbers) & ~exempt & account.kept).any():
+        cause = {DATES: "not a valid date", CLOCK_TIMES: "not a clock time"}.get(values.kind, "text, not a number")
+        cells = account.frame[name].astype("str")
+        if said := [cell for cell in cells[unreadable].unique()[:100].tolist() if says_unfinished(str(cell))]:
+            dated = f"Mark it as no date {flags_for(missing=tuple(said[:5]))}, and give the date of the data (--as-of)."
+            remedy = f"It seems to mean that no end came. {dated if values.kind == DATES else _STILL_RUNNING}"
+            account.invalid(unreadable & cells.isin(said).to_numpy(), name, cause, remedy, slip=False)
+        account.invalid(unreadable, name, cause)
+    account.invalid(np.isinf(values.numbers) & ~exempt, name, "infinite", _STILL_RUNNING, slip=False)
     if not bounds:
-        account.invalid(values.bounded & ~exempt, name, f"a range, where {name!r} needs one value")
+        remedy = "Give one value, or put the two bounds in columns of their own."
+        account.invalid(values.bounded & ~exempt, name, f"a range, where {name!r} needs one value", remedy, slip=False)
 
 
 def _fill(into: Values, rows: Flags, other: Values) -> None:
     """Take these rows from `other`, as still running."""
     into.numbers, into.missing = np.where(rows, other.numbers, into.numbers), into.missing & ~rows
-    into.marked = into.marked | rows
+    into.marked, into.fine = into.marked | rows, None if into.fine is None else np.where(rows, 0, into.fine)
     into.warnings, into.notes = into.warnings + other.warnings, into.notes + other.notes
     if into.zoned is not None and other.zoned is not None:
         into.zoned = np.where(rows, other.zoned, into.zoned)
@@ -45,8 +57,8 @@ class Times:
         self.zone = None if choices.time_zone is None else zones.find_zone(choices.time_zone)
         self.day_first = choices.day_first
         if self.day_first is None:
-            names = (choices.column, choices.start, choices.upper, choices.follow_up, choices.entry)
-            columns = [account.frame[name] for name in names if isinstance(name, str)]
+            names = (choices.column, choices.start, choices.upper, choices.follow_up, choices.entry, choices.seen_by)
+            columns = [account.frame[name] for name in names if name in choices.columns.values()]
             self.day_first = day_comes_first([each for each in columns if kind_of(each) == DATES], account.warnings)
 
     def _values(self, cells: pd.Series, unit: str = "") -> Values:
@@ -56,21 +68,32 @@ class Times:
             cells = cells.mask(coded, "" if cells.dtype == "str" else None)
         if choices.start and cells.name == choices.column and cells.dtype == "str":
             cells = cells.mask(cells.str.lower().isin(OPEN_ENDS), "")
-        values = read_values(cells, choices.decimal, bool(self.day_first), self.account.table.typed, unit)
-        if (
-            values.kind == NUMBERS
-            and (choices.gaps or choices.start)
-            and (days := compact_dates(values.numbers)) is not None
-        ):
-            note = f"Numbers such as {np.nanmax(values.numbers):.0f} are read as dates: year, month, day."
-            return Values(
-                DATES, days, values.missing, values.marked, "seconds", [note], zoned=np.zeros(days.size, bool)
-            )
-        return values
+        values = read_values(
+            cells, choices.decimal, bool(self.day_first), self.account.table.typed, unit, choices.day_hours
+        )
+        if values.kind != NUMBERS or not (choices.gaps or choices.start):
+            return values
+        values.stand_in = stand_in_numbers(values.numbers)
+        values.numbers, values.missing = (
+            np.where(values.stand_in, np.nan, values.numbers),
+            values.missing | values.stand_in,
+        )
+        if (days := compact_dates(values.numbers)) is None:
+            return values
+        note = f"Numbers such as {np.nanmax(values.numbers):.0f} are read as dates: year, month, day."
+        return replace(
+            values, kind=DATES, numbers=days, unit="seconds", warnings=[note], zoned=np.zeros(days.size, bool)
+        )
 
     def read(self, name: str, like: Values | None = None) -> Values:
         """With `like`, the column must be of the same kind, and takes its unit."""
-        values = self._values(self.account.frame[name], unit_in(name))
+        values = self._values(self.account.frame[name], unit_of(self.account.table, name))
+        if values.working_time and values.day_hours is None:
+            flags = self.account.offer("A day has 8 hours, a week 5 days", day_hours=8)
+            values.warnings.append(
+                f"In {name!r}, a day is taken as 24 hours and a week as 7 days. A log of working time often means 8 "
+                f"hours and 5 days: if so, say it {flags}."
+            )
         if like is None or values.missing.all():
             return values
         if like.missing.all():
@@ -80,7 +103,7 @@ class Times:
                 f"The column {self.choices.column!r} holds {like.kind} but {name!r} holds {values.kind}, so they "
                 "cannot be used together."
             )
-        if values.unit != like.unit and not np.isnan(factor := units.factor(values.unit, like.unit)):
+        if values.unit != like.unit and not np.isnan(factor := units.factor(values.unit, like.unit, values.day_hours)):
             values.numbers = np.where(values.numbers == -1, -1, values.numbers * factor)
             values.notes += [f"{name!r} is converted from {values.unit} to {like.unit}."]
         return values
@@ -98,20 +121,38 @@ class Times:
             self.account.notes.append("A duration written as 12+ or >12 is censored.")
         return end
 
+    def _no_end(self, rows: Flags) -> str:
+        cells = self.account.frame[self.choices.column][rows & self.account.kept].astype("str").fillna("")
+        if not (written := cells[cells != ""]).size:
+            return "is empty"
+        return (
+            f"holds {written.iloc[0][:40]}, which stands for no end"
+            + ", or is empty" * (written.size < cells.size)
+            + ","
+        )
+
+    def one(self, text: str, like: Values, what: str) -> Values:
+        """A date or time that the user gave."""
+        found = self._values(pd.Series([text], dtype="str"))
+        if found.kind != like.kind or not np.isfinite(found.numbers[0]):
+            example = ", such as 2025-12-31" * (like.kind == DATES)
+            raise InputError(
+                f"{what} {text!r} must be written like the {like.kind} in {self.choices.column!r}{example}."
+            )
+        return found
+
     def fill_open_ends(self, end: Values, start: Values) -> None:
         account, name, as_of = self.account, self.choices.column, self.choices.as_of
         rows = end.missing & ~start.missing
         if as_of is None:
             if (rows & account.kept).any():
                 account.warnings.append(
-                    f"{name!r} is empty in {account.listed(rows)}. If those units were still running, give the date "
-                    "on which the data were taken (--as-of DATE): leaving them out loses the longest durations."
+                    f"{name!r} {self._no_end(rows)} in {account.listed(rows)}. If those units were still running, "
+                    "give the date on which the data were taken (--as-of DATE): leaving them out loses the longest "
+                    "durations."
                 )
             return
-        last = self._values(pd.Series([as_of], dtype="str"))
-        if last.kind != end.kind or not np.isfinite(last.numbers[0]):
-            example = ", such as 2025-12-31" * (end.kind == DATES)
-            raise InputError(f"The as-of date {as_of!r} must be written like the {end.kind} in {name!r}{example}.")
+        last = self.one(as_of, end, "The as-of date")
         if last.zoned is not None and start.zoned is not None and self.zone is None:
             last.zoned = np.array([start.zoned.any()])
         if (later := (end.numbers > last.numbers[0] + DAY * (end.kind == DATES)) & account.kept).any():

@@ -1,12 +1,17 @@
 """Totals, subtotals and other summary rows among the data. Arithmetic tells them, so they need no label."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from mixtests.arrays import Flags, Floats
+from mixtests.data.files.account import Remarks
 from mixtests.data.files.cells.dates import matches
-from mixtests.data.files.cells.values import TEXT, kind_of
-from mixtests.data.files.table import Table
+from mixtests.data.files.cells.values import DATES, TEXT, kind_of, read_values
+from mixtests.data.files.choices import Choices
+from mixtests.data.files.records.previews import preview
+from mixtests.data.files.table import Table, listed_rows
 from mixtests.data.files.vocabulary import STATISTIC, TOTAL
 
 _LABEL = rf"(?:^|[ (])(?:{TOTAL}|{STATISTIC}|all|ergebnis)(?:$|[ :=)(])"
@@ -54,7 +59,7 @@ def _is_other_statistic(value: float, parts: Floats) -> bool:
     return bool((np.abs(statistics - value) <= _half_step(value)).any())
 
 
-def find_summaries(table: Table, column: str, values: Floats) -> tuple[Flags, Flags]:
+def _find_summaries(table: Table, column: str, values: Floats) -> tuple[Flags, Flags]:
     """The summary rows, and the rows that are labelled as totals but add up to nothing."""
     frame, present = table.frame, np.isfinite(values) & (np.abs(values) < 1e100)
     found = np.zeros(len(frame), bool)
@@ -82,7 +87,7 @@ def find_summaries(table: Table, column: str, values: Floats) -> tuple[Flags, Fl
         if 2 * found[trial].sum() < trial.size:  # A few matches among many such rows are chance.
             found[trial[~strongly[trial]]] = False
 
-    gap = np.r_[False, np.diff(frame.index.to_numpy()) > 1]
+    gap = np.isin(frame.index.to_numpy() - 1, list(table.skipped))
     tail = rows[-_TAIL:].tolist()
     for row in tail:
         # Only the table's last rows sum it all up, so whatever follows one must be a summary too.
@@ -103,3 +108,26 @@ def find_summaries(table: Table, column: str, values: Floats) -> tuple[Flags, Fl
     if labelled[first] or bare[first]:
         found[first] |= _is_sum(float(values[first]), data(first + 1, len(frame)), step)
     return found, strongly & present & ~found & (values > np.percentile(values[present], 75))
+
+
+def without_totals(table: Table, choices: Choices, remarks: Remarks) -> Table:
+    name = choices.count or str(choices.column)
+    if choices.keep_summaries or choices.gaps or preview(table, name).kind == DATES:
+        return table
+    if (choices.start or choices.upper) and not choices.count:
+        return table
+    values = read_values(table.frame[name], choices.decimal, typed=table.typed).numbers
+    found, suspect = _find_summaries(table, name, values)
+    if choices.count:  # A row with a time of its own is data, even if its count equals the sum of the others.
+        found &= np.isnan(read_values(table.frame[choices.column], choices.decimal, typed=table.typed).numbers)
+    rows = table.frame.index
+    if suspect.any():
+        remarks.warnings.append(
+            f"Used as data, though labelled like a total: {listed_rows(rows[suspect].tolist())}. If so, remove it."
+        )
+    if not found.any():
+        return table
+    flags = remarks.offer("Keep the summary rows", keep_summaries=True)
+    remarks.notes.append(f"Rows that equal a sum or mean of other rows are left out, unless you keep them {flags}.")
+    skipped = table.skipped | dict.fromkeys(rows[found].tolist(), "a summary row")
+    return replace(table, frame=table.frame[~found], skipped=skipped)

@@ -113,7 +113,7 @@ def _nested(name: str, outer: _Listing, records: list[Record]) -> Iterator[tuple
         inner = _rows(_unnested(some, key))
         listing = _Listing(outer.items, (*outer.path, key), _promise(inner, key))
         plain = all(key in each for each in inner)
-        long = len(inner) >= max(_FEWEST, 3 * len(records))
+        long = len(inner) >= max(_FEWEST, 3 * len(records)) and len({repr(each.get(key)) for each in inner}) > 2
         title = key if outer.path else f"{name}.{key}".lstrip(".")
         if (listing.promise > 1 and len(inner) >= _FEWEST) or (listing.promise and plain and long):
             yield title, listing

@@ -1,32 +1,32 @@
-"""Propose which columns hold the durations and the events."""
+"""Propose which column holds the durations, where no layout has named it."""
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mixtests.arrays import Floats
 from mixtests.data.files import names
-from mixtests.data.files.cells.dates import compact_dates, unix_unit
-from mixtests.data.files.cells.statuses import BLANK, MOST_LEVELS, guess_coding, levels
+from mixtests.data.files.account import Remarks
 from mixtests.data.files.cells.values import (
     CLOCK_TIMES,
-    DATES,
     NUMBERS,
     TEXT,
     Values,
-    kind_of,
-    missing_cells,
-    read_values,
 )
-from mixtests.data.files.choices import EVERY_CELL
+from mixtests.data.files.choices import EVERY_CELL, Choices
+from mixtests.data.files.records.previews import (
+    MOST_COLUMNS,
+    considered,
+    counts_rows,
+    finite,
+    holds_dates,
+    looks_like_moments,
+    preview,
+)
 from mixtests.data.files.table import Table
 from mixtests.errors import InputError
-
-PROBE = 2_000
-MOST_COLUMNS = 300
 
 
 @dataclass(frozen=True)
@@ -36,57 +36,7 @@ class Proposal:
     column: str
     start: str | None = None
     rivals: tuple[str, ...] = ()  # Other columns that could as well be meant.
-
-
-def find_column(table: Table, name: str | int, choice: str = "column") -> str:
-    """By name, then by name in any case, then by position from 1."""
-    wanted = " ".join(str(name).split())
-    for matches in (
-        [c for c in table.columns if c == wanted],
-        [c for c in table.columns if c.lower() == wanted.lower()],
-    ):
-        if len(matches) == 1:
-            return matches[0]
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(table.columns):
-        return table.columns[int(wanted) - 1]
-    purpose = "" if choice == "column" else f" Choose one of them for {choice.replace('_', '-')}."
-    raise InputError(
-        f"There is no column {name!r}. The columns are {', '.join(map(repr, table.columns[:40]))}.{purpose}"
-    )
-
-
-def preview(table: Table, name: str) -> Values:
-    """The first rows of a column, as read with no choice made."""
-    if name not in table.previews:
-        cells = table.frame[name].head(PROBE)
-        if kind_of(cells) == TEXT:
-            found = Values(TEXT, np.full(len(cells), np.nan), missing_cells(cells), np.zeros(len(cells), bool))
-        else:
-            found = read_values(cells, typed=table.typed)
-        table.previews[name] = found
-    return table.previews[name]
-
-
-def finite(table: Table, name: str) -> Floats:
-    numbers = preview(table, name).numbers
-    return numbers[np.abs(numbers) < 1e100]
-
-
-def considered(table: Table, taken: Collection[str | None] = ()) -> list[str]:
-    """The columns to look at: the first few hundred, and further ones whose names suggest a role."""
-    if not table.considered:
-        later = (
-            name for name in table.columns[MOST_COLUMNS:] if names.names_a_duration(name) or names.names_an_event(name)
-        )
-        table.considered = [*table.columns[:MOST_COLUMNS], *islice(later, 20)]
-    return [name for name in table.considered if name not in taken]
-
-
-def counts_rows(values: Floats) -> bool:
-    steps = np.diff(values)
-    in_order = steps.size >= 3 and (steps > 0).all() and (steps == 1).mean() > 0.8
-    shuffled = values.size >= 20 and bool((np.diff(np.sort(values)) == 1).all())
-    return bool(in_order or shuffled)
+    other_ends: tuple[str, ...] = ()
 
 
 def _score(name: str, values: Floats, seen: Values) -> float:
@@ -133,21 +83,13 @@ def _is_bare_list(table: Table, columns: dict[str, Floats]) -> bool:
     return distance < len(full) + 5 * math.sqrt(2 * len(full))
 
 
-def holds_dates(table: Table, name: str) -> bool:
-    """Also a column called "date" that holds numbers: spreadsheet serials, decimal years, or 20240131."""
-    kind = preview(table, name).kind
-    return kind == DATES or (kind == NUMBERS and names.names_dates(name))
+def _sharein_order(table: Table, start: str, end: str) -> float:
+    opens, closes = preview(table, start).numbers, preview(table, end).numbers
+    both = ~np.isnan(opens + closes) & (closes != 0) & (closes != -1)
+    return float((closes >= opens)[both].mean()) if both.any() else 1.0
 
 
-def looks_like_moments(table: Table, name: str) -> str:
-    """What kind of points in time a column's numbers seem to be, if any."""
-    seen = preview(table, name)
-    if seen.kind != NUMBERS or seen.unit or (values := finite(table, name)).size < 3:
-        return ""
-    return "Unix times" if unix_unit(values) else "dates" if compact_dates(values) is not None else ""
-
-
-def _start_and_end(columns: list[str]) -> tuple[str, str] | None:
+def _start_and_end(table: Table, columns: list[str]) -> tuple[str, str] | None:
     def first(known: frozenset[str], other: str | None = None) -> str | None:
         # "in" and "to" are ordinary words too, as in "time to failure" and "time in days".
         said = {name: names.words(name) for name in columns if name != other}
@@ -155,10 +97,27 @@ def _start_and_end(columns: list[str]) -> tuple[str, str] | None:
 
     start = first(names.STARTS)
     end = first(names.ENDS, start)
-    return (start, end) if start and end else None
+    if not start or not end:
+        return None
+    # Bytes in and bytes out are no start and end, and show it by coming in either order.
+    opens, closes = preview(table, start), preview(table, end)
+    ordered = opens.kind != NUMBERS or not (closes.numbers > 0).any() or _sharein_order(table, start, end) >= 0.75
+    return (start, end) if ordered else None
 
 
-def propose_durations(table: Table, taken: Collection[str | None] = ()) -> Proposal:
+def _times_of_events(table: Table, taken: Collection[str | None]) -> Proposal | None:
+    """For gaps: dates, or numbers that look like moments, or else numbers that keep one direction."""
+    free = [name for name in considered(table, taken) if preview(table, name).kind != TEXT]
+    free = [name for name in free if not names.names_an_id(name) and not counts_rows(finite(table, name))]
+    found = [name for name in free if holds_dates(table, name) or looks_like_moments(table, name)]
+    steps = {name: np.diff(finite(table, name)) for name in free}
+    found = found or [
+        name for name, each in steps.items() if each.size > 3 and max((each > 0).mean(), (each < 0).mean()) > 0.9
+    ]
+    return Proposal(found[0], rivals=tuple(found[1:])) if found else None
+
+
+def _proposal(table: Table, taken: Collection[str | None] = ()) -> Proposal:
     if len(table.columns) == 1:
         return Proposal(table.columns[0])
     seen = {name: preview(table, name) for name in considered(table, taken)}
@@ -169,9 +128,12 @@ def propose_durations(table: Table, taken: Collection[str | None] = ()) -> Propo
     moments = [name for name in columns if name not in dates and looks_like_moments(table, name)]
     moments = [name for name in moments if not names.names_an_id(name)]
     times = [name for name in columns if np.unique(columns[name]).size > 2 or not names.names_an_event(name)]
-    pair = _start_and_end(dates) or _start_and_end(times)
+    pair = _start_and_end(table, dates) or _start_and_end(table, times)
+    other_ends: list[str] = []
     for each in (dates, moments):
-        pair = pair or ((each[0], each[1]) if len(each) > 1 else None)
+        if pair is None and len(each) > 1:
+            pair = (each[0], each[1]) if _sharein_order(table, each[0], each[1]) > 0.1 else (each[1], each[0])
+            other_ends = each[2:]
     apart = (*dates, *(pair or ()))
     scores = {name: _score(name, values, seen[name]) for name, values in columns.items() if name not in apart}
     scores |= {name: min(scores[name], 0) for name in moments if name in scores}
@@ -185,7 +147,7 @@ def propose_durations(table: Table, taken: Collection[str | None] = ()) -> Propo
     unusable = [name for name in seen if names.names_a_duration(name) and not names.names_an_id(name)]
     ranked = [name for name in dict.fromkeys(unusable + ranked) if name not in apart]
     if pair:
-        return Proposal(pair[1], pair[0], tuple(ranked))
+        return Proposal(pair[1], pair[0], tuple(ranked), tuple(other_ends))
     if dates:
         return Proposal(dates[0], rivals=tuple(ranked))
     ranked = ranked or [name for name in columns if counts_rows(columns[name]) and _beside_counts(table, name)]
@@ -202,22 +164,29 @@ def _beside_counts(table: Table, name: str) -> bool:
     return not names.names_an_id(name) and any(names.count_strength(other) == 2 for other in table.columns[:3])
 
 
-def propose_event(table: Table, taken: Collection[str | None]) -> str | None:
-    found = []
-    for name in considered(table, taken):
-        if names.count_strength(name) == 2 or table.frame[name].head(PROBE).nunique() > MOST_LEVELS:
-            continue
-        present = levels(table.frame[name])
-        if not 2 <= len(present) <= MOST_LEVELS:
-            continue
-        guess, codes = guess_coding(table, name), finite(table, name)
-        named = names.names_an_event(name) and (guess is not None or "state" not in names.words(name))
-        if codes.size and (np.sort(np.unique(codes))[: max(2, len(present) - 2)] > 4).any():
-            continue  # Times or counts, under a name such as "failure".
-        if (
-            (named and (len(present) <= 5 or (guess is not None and not codes.size)))
-            or (guess is not None and guess.worded and (BLANK not in present or not names.has(name, names.TRAITS)))
-            or (not table.has_header and present == ["0", "1"])
-        ):
-            found.append((guess is None, not named, len(present), name))
-    return min(found, key=lambda each: each[:3])[3] if found else None
+def find(table: Table, choices: Choices, remarks: Remarks, apart: Collection[str] = ()) -> Choices:
+    """The columns `apart` are known not to be durations."""
+    if choices.column is not None:
+        return choices
+    taken = choices.spoken_for - {choices.start, choices.group, choices.id}
+    proposal = (_times_of_events(table, taken) if choices.gaps else None) or _proposal(table, {*taken, *apart})
+    if proposal.other_ends and not choices.start:
+        flags = remarks.offer(
+            f"Use {proposal.other_ends[0]!r} as the end", column=proposal.other_ends[0], start=proposal.start
+        )
+        remarks.warnings.append(
+            f"The durations run from {proposal.start!r} to {proposal.column!r}. If they end at another of the dates, "
+            f"choose it {flags}."
+        )
+    if rivals := proposal.rivals:
+        flags = remarks.offer(f"Use {rivals[0]!r} as the durations", column=rivals[0], start=None)
+        remarks.warnings.append(
+            f"The durations are taken from {proposal.column!r}. If they are in another column "
+            f"({', '.join(map(repr, rivals[:5]))}), choose it {flags}."
+        )
+    elif proposal.column == EVERY_CELL and len(table.frame) > 1:
+        remarks.warnings.append(
+            "There is no header and the columns look alike, so every cell is read as a duration. If they are "
+            "separate columns, choose one (--column)."
+        )
+    return replace(choices, column=proposal.column, start=choices.start or (None if choices.gaps else proposal.start))

@@ -20,6 +20,11 @@ CASES = (
     ("… n", "power", "Sample size"),
     ("… α", "power", "False-alarm rate"),
     ("… every test: ε", f"power?tests={EVERY_TEST}", "Share of the slow group"),
+    ("Three components: ε₁", "power?kind=three", "ε₁"),
+    ("… ε₂", "power?kind=three", "ε₂"),
+    ("… v", "power?kind=three", "Ratio of the means"),
+    ("… n", "power?kind=three", "Sample size"),
+    ("… α", "power?kind=three", "False-alarm rate"),
     ("Map: n", "power?view=map", "Sample size"),
     ("The EM's start", "surface", None),
 )

@@ -37,7 +37,7 @@ from mixtests.procedures.procedure import CombinedTest, Procedure, SingleTest
 from mixtests.procedures.registry import TESTS
 from mixtests.procedures.subpopulations import elr_test
 from mixtests.report.html import html_report
-from mixtests.studies.atlas.lookup import atlas_power
+from mixtests.studies.atlas.lookup import atlas_power, atlas_power_of_three
 from mixtests.studies.envelope import power_envelope
 from mixtests.studies.planning import Solution, detectable_ratio, reach, sample_size
 from mixtests.studies.power import power
@@ -87,6 +87,7 @@ __all__ = [
     "__version__",
     "as_sample",
     "atlas_power",
+    "atlas_power_of_three",
     "bootstrap_intervals",
     "compare_heterogeneity",
     "compare_units",

@@ -15,7 +15,7 @@ with shell.page("power", LEAD, computes=False):
         power_controls.sliders(view)
     with beside_view:
         axis = power_controls.axis_buttons() if view == "curves" else ""
-        from_atlas = view != "plane" and stored.can_serve() and not power_controls.SIMULATE.toggle()
+        from_atlas = stored.can_serve() and not power_controls.SIMULATE.toggle()
     views = stored if from_atlas else simulated
     with results, show.problems_here():
         if view == "curves":

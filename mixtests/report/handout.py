@@ -1,5 +1,7 @@
 """The power explorer and the lesson on starting values as one HTML file, which needs no server and no network."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 
@@ -12,6 +14,7 @@ from mixtests.figures.power import MAP_MODES, RATIO_TITLE, SHARE_TITLE, SIZE_TIT
 from mixtests.procedures.climbing.starts import AroundMean
 from mixtests.report import start_lesson as lesson
 from mixtests.simulation.engine import current_engine
+from mixtests.studies.atlas.design import DEFAULT_TESTS
 from mixtests.studies.atlas.lookup import covers, stored_keys
 from mixtests.studies.names import ENVELOPE, name_of, start_of
 from mixtests.studies.walks import critical_value
@@ -19,31 +22,62 @@ from mixtests.version import __version__
 
 _SIZES = [n for n in power.SIZES if covers(n=n)]
 _AXES = {"v": "Curves against v", "epsilon": "Curves against ε", "n": "Curves against n"}
+_VALUES = {"epsilon": 0.1, "epsilon1": 0.33, "epsilon2": 0.33, "v": 4, "n": 100, "alpha": 0.05}
+_VALUES |= {"start": 0.5, "start2": 1.5, "size": lesson.SIZE}
+
+
+@dataclass(frozen=True)
+class Opening:
+    """How the file looks when it is opened."""
+
+    values: Mapping[str, float] = field(default_factory=dict)  # Of the sliders, as in `_VALUES`.
+    kind: str = "two"
+    view: str = "v"  # An axis, or a mode of the map.
+    tests: Sequence[str] = (*DEFAULT_TESTS, ENVELOPE)
+    compared: tuple[str, str] = ("ds", "ad")
+    largest_ratio: float = 300
+    map_ratios: Sequence[float] = tuple(power.MAP_RATIOS)
+    step: int = 0  # Of the lesson. 0 is the top of the file.
+    table_size: int = lesson.TABLE_SIZES[0]
+    with_minmax: bool = False
+    surface: tuple[str, Data] | None = None  # A sample's name and its surface, which then come first.
+    left_behind: Sequence[str] = ()  # What was on the screen, and needs the server.
 
 
 def _sliders(*sliders: Data) -> Data:
     return {"view": "sliders", "sliders": sliders}
 
 
-def _explorer() -> Data:
-    views = {axis: power.curves([], axis, 300) for axis in _AXES}
-    for mode in MAP_MODES:
-        views[mode] = power.power_map(mode, ["{0}", "{1}"], [], power.MAP_RATIOS)  # The browser fills the names in.
+def _kind(components: int, views: Sequence[str], *shares: Data) -> Data:
     sliders = _sliders(
-        power.slider("epsilon", SHARE_TITLE, power.SHARES),
+        *shares,
         power.slider("v", RATIO_TITLE, power.RATIOS),
         power.slider("n", SIZE_TITLE, _SIZES),
         power.slider("alpha", power.ALPHA_TITLE, power.LEVELS),
     )
-    return {"views": views, "sliders": sliders, "tests": power.described(stored_keys())}
+    settings = {each["key"]: each["key"] for each in sliders["sliders"]}
+    return {"sliders": sliders, "settings": settings, "views": views, "keys": stored_keys(components)}
 
 
-def _walk() -> Data:
-    usual, sample = lesson.path(AroundMean()), lesson.sample()
-    walks = surface.walks(usual.run, {str(AroundMean()): usual}, critical_value(sample, AroundMean(), lesson.ALPHA))
+def _explorer(opening: Opening) -> Data:
+    views = {axis: power.curves([], axis, opening.largest_ratio) for axis in _AXES}
+    for mode in MAP_MODES:
+        views[mode] = power.power_map(mode, ["{0}", "{1}"], [], opening.map_ratios)  # The browser fills the names in.
+    shares = [power.slider(key, title, power.SHARES) for key, title in power.THREE_SHARES.items()]
+    kinds = {
+        "two": _kind(2, list(views), power.slider("epsilon", SHARE_TITLE, power.SHARES)),
+        "three": _kind(3, ["v", "n"], *shares),
+    }
+    return {"views": views, "kinds": kinds, "tests": power.described(stored_keys())}
+
+
+def _walk(start: AroundMean) -> Data:
+    others, sample = {str(AroundMean()): lesson.path(AroundMean())}, lesson.sample()
+    walks = surface.walks(lesson.path(start).run, others, critical_value(sample, AroundMean(), lesson.ALPHA))
     return surface.landscape(sample, lesson.view(), True) | walks | {"settings": ["start", "start2"]}
 
 
+@cache
 def _real_sizes(n: int) -> str:
     study = lesson.borrowing(n)
     found = study.null_results(current_engine().finish(study.null_stages))
@@ -54,29 +88,35 @@ def _real_sizes(n: int) -> str:
     )
 
 
-@cache
-def handout() -> str:
+def handout(opening: Opening | None = None) -> str:
     """The whole file."""
+    opening = opening or Opening()
+    values = _VALUES | dict(opening.values)
     data = {
-        "values": {"epsilon": 0.1, "v": 4, "n": 100, "alpha": 0.05, "start": 0.5, "start2": 1.5, "size": lesson.SIZE},
-        "atlas": power.tables(stored_keys()),
-        "explorer": _explorer(),
+        "values": values,
+        "step": opening.step,
+        "atlas": power.tables({components: stored_keys(components) for components in (2, 3)}),
+        "explorer": _explorer(opening),
         "presets": power.PRESETS,
-        "walk": _walk(),
+        "walk": _walk(AroundMean(values["start"], values["start2"])),
         "start": _sliders(power.slider("start", lesson.START_TITLE, lesson.START_STOPS)),
         "size": _sliders(power.slider("size", SIZE_TITLE, _SIZES)),
         "weaker": power.curves(lesson.KEYS, "v", 10, marked=False, named=start_of)
         | {"settings": {"n": "size"}, "fixed": {"alpha": lesson.ALPHA, "epsilon": lesson.SHARE, "v": 1}},
     }
+    if opening.surface:
+        handle = dict(zip(("own1", "own2"), opening.surface[1]["own"]["start"], strict=True))
+        data |= {"surface": opening.surface[1] | {"settings": list(handle)}, "values": values | handle}
     template = files("mixtests.report").joinpath("handout.html.jinja").read_text(encoding="utf-8")
     return (
         jinja2.Environment(autoescape=True)
         .from_string(template)
         .render(
             data=data,
+            opening=opening,
+            kinds=power.KINDS,
             views=_AXES | {mode: f"Map: {title.lower()}" for mode, title in MAP_MODES.items()},
-            names={key: name_of(key) for key in stored_keys()},
-            chosen=(*power.DEFAULT_TESTS, ENVELOPE),
+            names={key: name_of(key) for key in dict.fromkeys((*opening.tests, *stored_keys()))},
             origin=power.ORIGIN,
             lesson=lesson,
             real_sizes={n: _real_sizes(n) for n in lesson.TABLE_SIZES},

@@ -10,9 +10,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import mixtests
-from mixtests.cli import main
-from mixtests.figures.live.power import DEFAULT_TESTS
 from mixtests.report import start_lesson
+from mixtests.studies.atlas.design import DEFAULT_TESTS
 from tests import browser as drive
 from tests.browser import query
 
@@ -35,7 +34,8 @@ def ranking(page):
 
 
 def stored(keys, **point):
-    return dict(mixtests.atlas_power(keys, **point)[["test", "power"]].to_numpy())
+    read = mixtests.atlas_power if "epsilon" in point else mixtests.atlas_power_of_three
+    return dict(read(keys, **point)[["test", "power"]].to_numpy())
 
 
 def points(path):
@@ -156,7 +156,7 @@ def drag_the_start(page, position):
     return box
 
 
-def test_the_decision_follows_the_start_and_the_exact_run_replaces_the_stored_one(visit):
+def test_the_decision_follows_the_start_and_the_exact_run_replaces_the_stored_one(visit, tmp_path):
     page = visit("surface?start1=0.5&start2=1.5")
     outcome, durations = page.locator(".outcome"), start_lesson.sample().sample
     expect(outcome).to_contain_text("Does not reject")
@@ -189,18 +189,51 @@ def test_the_decision_follows_the_start_and_the_exact_run_replaces_the_stored_on
     low, high, bottom, top = map(float, query(page)["window"].split(","))
     assert start[0] < low < high / 5 and bottom < start[1] < top
 
+    drive.settle(page)
+    on_screen = outcome.inner_text(), page.locator(".handle").get_attribute("aria-valuenow")
+    offline = saved_for_a_class(page, tmp_path / "surface.html").locator("#surface")
+    expect(offline.locator(".outcome")).to_have_text(on_screen[0], use_inner_text=True)
+    expect(offline.locator(".handle")).to_have_attribute("aria-valuenow", on_screen[1])
 
-def test_the_file_for_a_class_works_offline(chromium, tmp_path):
-    path = tmp_path / "class.html"
-    assert main(["handout", "-o", str(path)]) == 0 and path.stat().st_size < 3e6
-    page, fetched, errors = chromium.new_page(offline=True, viewport=drive.SCREEN), [], []
-    page.on("request", lambda request: fetched.append(request.url))
-    page.on("pageerror", lambda error: errors.append(error))
+
+def saved_for_a_class(page, path):
+    """The page's offline file, opened with no network."""
+    with page.expect_download() as download:
+        page.get_by_role("button", name="One file for a class").click()
+    download.value.save_as(path)
+    page.context.set_offline(True)
     page.goto(path.as_uri())
+    return page
+
+
+def test_three_components_follow_the_drag_and_the_offline_file_opens_as_they_were_left(visit, tmp_path):
+    page = visit("power?kind=three&n=137&alpha=0.03&v=2&tests=ad,lr&against=n")
+    keys, point = ["ad", "lr", "envelope"], {"epsilon2": 0.33, "v": 2, "n": 137, "alpha": 0.03}
     ranking(page)
-    v = hold(page, "Ratio of the means", 0.6)
+    drive.settle(page)
+    point["epsilon1"] = hold(page, "ε₁", 0.9)  # Which pushes ε₂ down, and leaves two components.
+    assert ranking(page) == pytest.approx(stored(keys, **point | {"epsilon2": 1 - point["epsilon1"]}), abs=1e-9)
     page.mouse.up()
-    assert ranking(page) == pytest.approx(stored([*DEFAULT_TESTS, "envelope"], epsilon=0.1, v=v))
+    page.wait_for_url("**epsilon2=0.*")
+    point["epsilon2"] = float(query(page)["epsilon2"])
+    drive.settle(page)
+    point["epsilon1"] = hold(page, "ε₁", 0.2)
+    assert ranking(page) == pytest.approx(stored(keys, **point), abs=1e-9)
+    page.mouse.up()
+    page.wait_for_url(f"**epsilon1={point['epsilon1']}*")
+    drive.settle(page)
+
+    path, fetched, errors = tmp_path / "class.html", [], []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: request.frame.url.startswith("file:") and fetched.append(request.url))
+    saved_for_a_class(page, path)
+    assert path.stat().st_size < 5e6 and ranking(page) == pytest.approx(stored(keys, **point), abs=1e-9)
+    expect(page.get_by_role("img", name="Power against Sample size")).to_be_visible()
+    point["epsilon2"] = hold(page, "ε₂", 0.5)
+    page.mouse.up()
+    assert ranking(page) == pytest.approx(stored(keys, **point), abs=1e-9)
+    page.get_by_label("Alternative").select_option("two")
+    assert ranking(page) == pytest.approx(stored(keys, epsilon=0.1, v=2, n=137, alpha=0.03))
     page.get_by_label("View").select_option("difference")
     expect(page.get_by_text("Dispersion score minus Anderson–Darling")).to_be_visible()
 
@@ -212,5 +245,4 @@ def test_the_file_for_a_class_works_offline(chromium, tmp_path):
     expect(page.get_by_text("That spike is an accident")).to_contain_text("On a higher peak.")
     page.get_by_label("Add the min/max start").check()
     expect(page.locator("#weaker path[data-test]")).to_have_count(2)
-    assert not errors and [url for url in fetched if not url.startswith(("data:", "blob:"))] == [path.as_uri()]
-    page.context.close()
+    assert not errors and not [url for url in fetched if not url.startswith(("data:", "blob:"))]

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, special
 
@@ -26,7 +27,9 @@ TWO = mixtests.Mixture.two
 
 def test_no_test_has_changed_under_the_atlas():
     assert not build.out_of_date(lookup.FOLDER), "run `mixtests atlas`"
-    assert sum(path.stat().st_size for path in lookup.FOLDER.glob("*.npz")) < 2e6
+    for components, most in ((2, 2e6), (3, 3e6)):
+        files = [lookup.FOLDER / lookup.file_of(key, components) for key in lookup.stored_keys(components)]
+        assert sum(path.stat().st_size for path in files) < most
 
 
 @pytest.mark.parametrize(
@@ -46,7 +49,7 @@ def test_a_changed_test_is_noticed(monkeypatch, key, change):
 def test_a_killed_build_resumes_to_the_same_numbers(monkeypatch, tmp_path):
     monkeypatch.setattr(build, "SIZES", (10, 14, 20))
     monkeypatch.setattr(build, "_USUAL", Effort(20, 999))
-    monkeypatch.setattr(build, "smooth", lambda rates, replications: np.rint(255 * rates).astype(np.uint8))
+    monkeypatch.setattr(build, "smooth", lambda rates, *_: np.rint(255 * rates).astype(np.uint8))
     whole, resumed = tmp_path / "whole", tmp_path / "resumed"
     whole.mkdir(), resumed.mkdir()
 
@@ -55,14 +58,14 @@ def test_a_killed_build_resumes_to_the_same_numbers(monkeypatch, tmp_path):
             raise KeyboardInterrupt
 
     with use_engine(Engine(cache_bytes=0)) as engine:
-        build.build(["ds"], whole)
+        build.build(["ks"], whole)
         once = engine.computed
         with pytest.raises(KeyboardInterrupt):
-            build.build(["ds"], resumed, done_with=kill)
-        build.build(["ds"], resumed)
+            build.build(["ks"], resumed, done_with=kill)
+        build.build(["ks"], resumed)
         assert engine.computed == 2 * once
-    assert [path.name for path in resumed.iterdir()] == ["ds.npz"]
-    assert np.array_equal(np.load(whole / "ds.npz")["steps"], np.load(resumed / "ds.npz")["steps"])
+    assert [path.name for path in resumed.iterdir()] == ["ks.npz"]
+    assert np.array_equal(np.load(whole / "ks.npz")["steps"], np.load(resumed / "ks.npz")["steps"])
     assert main(["atlas", "nope", "--folder", str(whole)]) == 2
 
 
@@ -76,6 +79,31 @@ def test_the_atlas_agrees_with_fresh_simulation(n, alpha, epsilon, v):
     assert (np.abs(stored[:-1] - fresh["power"]) < lookup.ACCURACY + z_limit(4) * fresh["standard_error"]).all()
     envelope = mixtests.power_envelope(TWO(epsilon, v), n, alpha, 4_000, seed=3).iloc[0]
     assert stored[-1] == pytest.approx(envelope["power"], abs=lookup.ACCURACY + z_limit(1) * envelope["standard_error"])
+
+
+@pytest.mark.parametrize(
+    ("n", "alpha", "epsilon1", "epsilon2", "v"),
+    [(23, 0.07, 0.15, 0.6, 3.3), (170, 0.025, 0.04, 0.02, 21), (90, 0.05, 0.3, 0.7, 3)],
+)
+def test_the_atlas_of_three_components_agrees_with_fresh_simulation(n, alpha, epsilon1, epsilon2, v):
+    keys, mixture = lookup.stored_keys(3), mixtests.Mixture.three(epsilon1, epsilon2, v)
+    stored = mixtests.atlas_power_of_three(keys, epsilon1, epsilon2, v, n, alpha)["power"].to_numpy()
+    simulated = mixtests.power(keys[:-1], mixture, n, alpha, 4_000, seed=3)
+    fresh = pd.concat([simulated, mixtests.power_envelope(mixture, n, alpha, 4_000, seed=3)])
+    assert (np.abs(stored - fresh["power"]) < lookup.ACCURACY + z_limit(7) * fresh["standard_error"]).all()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("ds", 0.9, 0.9, 2), "add up to 1.8"),
+        (("ds", 0.5, 0.495, 2), "up to 0.99, and 1"),
+        (("ks", 0.3, 0.3, 2), "three"),
+    ],
+)
+def test_the_atlas_of_three_components_refuses_what_it_does_not_hold(arguments, message):
+    with pytest.raises(mixtests.InputError, match=message):
+        mixtests.atlas_power_of_three(*arguments)
 
 
 def test_in_the_atlas_one_population_gives_alpha_and_no_test_beats_the_envelope():

@@ -51,9 +51,8 @@ def ratio(key: str, default: float) -> Number:
 
 
 def three_shares(prefix: str) -> tuple[Number, Number]:
-    return share(f"{prefix}epsilon1", 0.33, "Share with mean 1/v (ε₁)"), share(
-        f"{prefix}epsilon2", 0.33, "Share with mean 1 (ε₂)"
-    )
+    first, second = (share(prefix + key, 0.33, title) for key, title in live.THREE_SHARES.items())
+    return first, second
 
 
 def replications(default: int, *choices: int) -> Choice:

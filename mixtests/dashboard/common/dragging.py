@@ -49,10 +49,11 @@ def sliders(stops: Stops) -> None:
 
 
 def power_picture(data: Data, **point: Number | float) -> None:
-    """Curves or a map from the atlas. Each of n, alpha, epsilon and v is a setting, or is fixed."""
+    """Curves or a map from the atlas. Each of n, alpha, v and the shares is a setting, or is fixed."""
     settings = {name: each for name, each in point.items() if isinstance(each, Number)}
     fixed = {name: each for name, each in point.items() if name not in settings}
     keys = {name: setting.key for name, setting in settings.items()}
     picture("power", data | {"settings": keys, "fixed": fixed}, settings.values())
     # Apart from the picture, as the tables stay the same from move to move, and so are sent only once.
-    picture("atlas", power.tables(test["key"] for test in (*data["tests"], *data["ranked"])))
+    tests = {test["key"] for test in (*data["tests"], *data["ranked"])}
+    picture("atlas", power.tables(dict.fromkeys((2,) if "epsilon" in point else (2, 3), tests)))

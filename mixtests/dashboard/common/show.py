@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from mixtests.errors import InputError
-from mixtests.report.handout import handout
+from mixtests.report.handout import Opening, handout
 from mixtests.report.tables import for_download
 
 _TOOLS = {"displayModeBar": False}  # `figures/live/saving.js` gives every figure its downloads.
@@ -84,13 +84,14 @@ def download(label: str, name: str, table: Callable[[], pd.DataFrame]) -> None:
     )
 
 
-def handout_button() -> None:
+def handout_button(opening: Callable[[], Opening]) -> None:
+    """`opening` is called when the file is asked for, outside the script, so it must read no setting."""
     st.download_button(
         "One file for a class (HTML)",
-        handout,
+        lambda: handout(opening()),
         "mixtests.html",
         "text/html",
-        help="The power explorer and the lesson on starting values. It works offline, with no server.",
+        help="The power explorer and the lesson on starting values, which open as this page is now, and work offline.",
         on_click="ignore",
         icon=":material/download:",
     )

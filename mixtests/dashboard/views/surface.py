@@ -12,7 +12,7 @@ from mixtests.dashboard.common.live import Status
 from mixtests.dashboard.common.settings import Choice, Number, Switch, Text, went_back
 from mixtests.dashboard.inputs import source
 from mixtests.figures import surface as figures
-from mixtests.figures.live.surface import OWN_LOOK, OWN_NAME, START_LIMITS
+from mixtests.figures.live.surface import OWN_LOOK, OWN_NAME, START_LIMITS, landscape, walks
 from mixtests.figures.style import look
 from mixtests.fitting.premise import Premise, settle
 from mixtests.models.baselines import EXPONENTIAL
@@ -22,6 +22,7 @@ from mixtests.procedures.climbing.surface import Range, basins_of, surface_of, w
 from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.inputs.from_premise import axis_unit, batch_of
 from mixtests.report import code
+from mixtests.report.handout import Opening
 from mixtests.studies.starts import disagreeing_sample, height_finding
 from mixtests.studies.walks import critical_value
 
@@ -49,6 +50,7 @@ _STRATEGIES: dict[str, Start] = {"lr": AroundMean(), "lr-minmax": OrderStatistic
 
 @dataclass(frozen=True, eq=False)
 class Scene:
+    name: str
     premise: Premise
     batch: Batch
     unit: float
@@ -87,15 +89,15 @@ def choose_sample(above_answer: Any) -> Scene:
             dragging.sliders({SIZE: controls.SIZES})
         number, durations = disagreeing_sample(SIZE.value, NUMBER.value)
         st.button("Find another", icon=":material/casino:", on_click=_find_another, args=(number,))
-        above_answer.markdown(
-            f":gray-badge[Simulated] **One exponential population**, n = {SIZE.value:,}, so every peak is an accident."
-        )
+        name = f"One exponential population, n = {SIZE.value:,}"
+        above_answer.markdown(f":gray-badge[Simulated] **{name}**, so every peak is an accident.")
         premise = settle(durations, resolution=0)
         loader = f"sample = mixtests.Mixture([1], [1]).sample({SIZE.value}, seed={number})"
     else:
         with above_answer, show.problems_here():
             current = source.current()
         premise, loader, keywords = current.premise, current.loader, code.assumptions(current.premise)
+        name = f"{current.title}: {current.reading.summary}"
         if premise.baseline != EXPONENTIAL:
             st.caption("The means are those of the cumulative hazard, scaled to 1.")
     if st.session_state.setdefault("_surface_of", premise.key) != premise.key:
@@ -109,7 +111,7 @@ def choose_sample(above_answer: Any) -> Scene:
     paths = {
         name: figures.Path(trace(batch, EMSettings(start), unit), style) for name, (start, style) in starts.items()
     }
-    return Scene(premise, batch, unit, loader, keywords, paths)
+    return Scene(name, premise, batch, unit, loader, keywords, paths)
 
 
 def settings(scene: Scene) -> None:
@@ -181,6 +183,7 @@ def stops(scene: Scene) -> None:
 
 def downloads(scene: Scene) -> None:
     window, log, sample = scene.window, LOG.value, code.Source("sample")
+    view, means = VIEW.value, [setting.value for setting in OWN_MEANS]
 
     def grid() -> pd.DataFrame:
         surface = surface_of(scene.batch, scene.unit, window, log)
@@ -197,12 +200,24 @@ def downloads(scene: Scene) -> None:
     def paths() -> pd.DataFrame:
         return pd.concat({name: path.run.path for name, path in scene.paths.items()}, names=["start"]).reset_index()
 
+    def opening() -> Opening:
+        run = trace(scene.batch, EMSettings(AroundMean(*means)), scene.unit)
+        others = {name: path for name, path in scene.paths.items() if name != OWN_NAME}
+        drawn = landscape(scene.premise, window, log) | walks(
+            run, others, critical_value(scene.premise, AroundMean(), _ALPHA)
+        )
+        return Opening(
+            surface=(scene.name, drawn), left_behind=[f"the view “{VIEW.options[view]}”"] * (view != "contours")
+        )
+
     ranges = [tuple(float(edge) for edge in each) for each in window]
-    own = code.call("mixtests.AroundMean", *(setting.value for setting in OWN_MEANS))
+    own = code.call("mixtests.AroundMean", *means)
     start = own if OWN_NAME in scene.paths else "minmax"
     lines = [
         f"surface = {code.call('mixtests.likelihood_surface', sample, *ranges, log=log, **scene.keywords)}",
         f"run = {code.call('mixtests.run_em', sample, start=start, **scene.keywords)}",
         "print(surface.statistic.max(), run.statistic, run.reason)",
     ]
-    show.takeaway({"Surface": grid, "Paths": paths}, code.script(scene.loader, *lines), show.handout_button)
+    show.takeaway(
+        {"Surface": grid, "Paths": paths}, code.script(scene.loader, *lines), lambda: show.handout_button(opening)
+    )

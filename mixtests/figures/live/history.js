@@ -1,13 +1,13 @@
 // One entry in the browser's history for each thing that the user does.
 //
-// Streamlit adds an entry whenever the address changes, and a page fills its address in a setting at a time. Here the
-// first change after a gesture adds the entry, and the later ones amend it.
+// Streamlit adds an entry whenever the address changes, and a page fills its address in a setting at a time, at
+// times before the path has changed. Here the first change after a gesture adds the entry, and the later ones amend it.
 
 const STEPPING = /^(Arrow|Page|Home$|End$)/;
 
 export function oneEntryAGesture() {
   const add = history.pushState.bind(history);
-  let due = false;
+  let due = true; // The first gesture may have come before this script.
   let stepped = null; // The control on which a run of arrow keys is under way.
   const begin = () => {
     due = true;
@@ -29,7 +29,7 @@ export function oneEntryAGesture() {
     stepped = null;
   });
   history.pushState = (state, title, address) => {
-    if (due || new URL(address, location.href).pathname !== location.pathname) add(state, title, address);
+    if (due) add(state, title, address);
     else history.replaceState(state, title, address);
     due = false;
   };

@@ -9,17 +9,23 @@ const stored = JSON.parse(byId("data").textContent);
 const put = (id, data) => mount(byId(id), { ...data, values: stored.values });
 
 function explorer() {
-  const { views, tests } = stored.explorer;
+  const { views, tests, kinds } = stored.explorer;
+  const kind = kinds[byId("kind").value];
+  for (const option of all("#view option")) option.disabled = !kind.views.includes(option.value);
+  if (!kind.views.includes(byId("view").value)) byId("view").value = kind.views[0];
+  for (const box of all("#explorer [type=checkbox]")) box.disabled = !kind.keys.includes(box.value);
   const mode = byId("view").value;
   const described = (key) => tests.find((test) => test.key === key);
-  const ranked = all("#explorer :checked[type=checkbox]").map(({ value }) => described(value));
+  const ranked = all("#explorer :checked:enabled[type=checkbox]").map(({ value }) => described(value));
   const [first, second] = ["first", "second"].map((id) => described(byId(id).value));
   const compared = { power: [first], difference: [first, second], shortfall: [first, tests.find(({ bound }) => bound)] }[mode];
   byId("first").hidden = !compared;
   byId("second").hidden = mode !== "difference";
+  byId("presets").hidden = !kind.settings.epsilon;
   const data = structuredClone(views[mode]);
   if (compared) data.map.titles.map = data.map.titles.map.replace("{0}", first.name).replace("{1}", second.name);
-  put("power", { ...data, marked: true, ranked, tests: compared ?? ranked.filter(({ bound }) => !(bound && data.map)) });
+  put("explorer-sliders", kind.sliders);
+  put("power", { ...data, settings: kind.settings, marked: true, ranked, tests: compared ?? ranked.filter(({ bound }) => !(bound && data.map)) });
 }
 
 function refresh() {
@@ -33,11 +39,17 @@ function refresh() {
   }
 }
 
-for (const id of ["atlas", "walk", "start", "size"]) put(id, stored[id]);
-put("explorer-sliders", stored.explorer.sliders);
-for (const button of all("#explorer button")) {
+for (const id of ["atlas", "walk", "start", "size", "surface"]) if (stored[id]) put(id, stored[id]);
+for (const button of all("#presets button")) {
   const [epsilon, v] = stored.presets[button.value];
   button.addEventListener("click", () => hold({ epsilon, v }));
 }
 document.addEventListener("change", refresh);
 refresh();
+
+// The pictures above the teacher's step take their room as they load, so it is kept in view until the user takes over.
+if (stored.step) {
+  const growth = new ResizeObserver(() => all("[data-step]")[stored.step - 1].parentElement.scrollIntoView());
+  growth.observe(document.body);
+  for (const gesture of ["pointerdown", "keydown", "wheel"]) addEventListener(gesture, () => growth.disconnect(), { once: true });
+}

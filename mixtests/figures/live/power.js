@@ -98,8 +98,10 @@ function ranking(tests, point) {
   return figure("Ranking", make("h3", {}, "Power at the marked point"), make("div", { class: "ranking" }, rows.map(row)));
 }
 
-function density({ single, mixed }, { epsilon, v }, width) {
-  const mean = 1 - epsilon + epsilon * v;
+function density({ single, mixed }, { epsilon, epsilon1, epsilon2, v }, width) {
+  const groups = epsilon1 === undefined ? [[1 - epsilon, 1], [epsilon, v]] : [[epsilon1, 1 / v], [epsilon2, 1], [1 - epsilon1 - epsilon2, v]];
+  const averaged = (of) => groups.reduce((sum, [share, scale]) => sum + share * of(scale), 0);
+  const mean = averaged(Number);
   const exponential = (at, scale) => Math.exp(-at / scale) / scale;
   const up = { title: "Density", low: 5e-4, high: 50, log: true };
   const { svg, x, y } = plot(width, 180, { title: "Duration, in means", low: 0, high: 7 }, up, "The mixture's density");
@@ -109,7 +111,7 @@ function density({ single, mixed }, { epsilon, v }, width) {
   };
   svg.append(
     line(single.look, "single", (t) => exponential(t, mean)),
-    line(mixed.look, "mixed", (t) => (1 - epsilon) * exponential(t, 1) + epsilon * exponential(t, v)),
+    line(mixed.look, "mixed", (t) => averaged((scale) => exponential(t, scale))),
   );
   return figure("Density", make("h3", {}, "What the tests are looking for"), legend([single, mixed]), svg);
 }
@@ -120,7 +122,7 @@ export function power(root, commit) {
     const point = { ...data.fixed, ...Object.fromEntries(Object.entries(data.settings).map(([name, key]) => [name, values[key]])) };
     const state = [data, JSON.stringify(point), width];
     if (!width || state.every((part, i) => part === drawn?.[i])) return;
-    if (!loaded([...data.tests, ...data.ranked].map(({ key }) => key))) return;
+    if (!loaded([...data.tests, ...data.ranked].map(({ key }) => key), point)) return;
     drawn = state;
     const move = (to) => commit(Object.fromEntries(Object.entries(to).map(([name, value]) => [data.settings[name], value])));
     // The density and the ranking go beside the curves where there is room, and otherwise below.

@@ -2,13 +2,13 @@
 
 import base64
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
 from mixtests.figures.power import MAP_SHARES, RATIO_TITLE, SHARE_TITLE, SIZE_TITLE, map_title
 from mixtests.figures.style import BLUE, GREY, ORANGE, Look, look
-from mixtests.studies.atlas.lookup import ACCURACY, GRID, steps_of, table_of
+from mixtests.studies.atlas.lookup import ACCURACY, GRID, GRIDS, LOGIT_AXES, NODES, steps_of, table_of
 from mixtests.studies.names import ENVELOPE, name_of
 
 Data = dict[str, Any]
@@ -21,7 +21,9 @@ RATIOS += [200, 300]
 SHARES = [hundredths / 100 for hundredths in range(1, 100)]
 LEVELS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.2]
 MAP_RATIOS = [1.25, 1.5, 2, 3, 5, 10, 20, 50, 100]
-DEFAULT_TESTS = ("ds", "ad", "ad-ds", "elrh", "lr", "mlrt")
+KINDS = {"two": "Two components", "three": "Three components"}
+THREE_SHARES = {"epsilon1": "Share with mean 1/v (ε₁)", "epsilon2": "Share with mean 1 (ε₂)"}
+_RIVALS = {"epsilon1": "epsilon2", "epsilon2": "epsilon1"}  # Each pushes the other down, to keep their sum within 1.
 ORIGIN = f"From the stored atlas of simulated power, which is within {100 * ACCURACY:.0f} percentage points."
 PRESETS = {"Upper": (0.1, 4.0), "Fifty-fifty": (0.5, 3.0), "Lower": (0.9, 15.0)}  # ε and v.
 
@@ -31,17 +33,23 @@ def series(name: str, style: Look) -> Data:
 
 
 def slider(key: str, label: str, stops: Sequence[float], hint: str | None = None) -> Data:
-    return {"key": key, "label": label, "stops": list(stops), "help": hint}
+    return {"key": key, "label": label, "stops": list(stops), "help": hint, "rival": _RIVALS.get(key)}
 
 
 @cache
-def _packed(key: str) -> str:
-    return base64.b64encode(zlib.compress(steps_of(table_of(key)).tobytes())).decode()
+def _packed(key: str, components: int) -> str:
+    return base64.b64encode(zlib.compress(steps_of(table_of(key, components)).tobytes())).decode()
 
 
-def tables(keys: Iterable[str]) -> Data:
-    grid = [{"name": name, "stops": stops.tolist()} for name, stops in GRID.items()]
-    return {"view": "atlas", "grid": grid, "tables": {key: _packed(key) for key in sorted(set(keys))}}
+def _atlas(components: int, keys: Iterable[str]) -> Data:
+    axes = GRIDS[components].items()
+    grid = [{"name": name, "stops": stops.tolist(), "logit": name in LOGIT_AXES} for name, stops in axes]
+    return {"grid": grid, "nodes": NODES[components], "packed": {key: _packed(key, components) for key in sorted(keys)}}
+
+
+def tables(keys: Mapping[int, Iterable[str]]) -> Data:
+    """`keys` are the tests, by the number of components."""
+    return {"view": "atlas", "atlases": {components: _atlas(components, each) for components, each in keys.items()}}
 
 
 def described(keys: Iterable[str], named: Callable[[str], str] = name_of) -> list[Data]:

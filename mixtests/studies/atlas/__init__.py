@@ -1,1 +1,1 @@
-"""The power of the registered tests against two exponential components, simulated once and stored."""
+"""The tests' power against two and three exponential components, simulated once and stored."""

@@ -1,4 +1,4 @@
-"""Making the atlas, a file a test, and noticing when a test has changed under its file."""
+"""Making the files of the atlas, and noticing when a test has changed under its files."""
 
 import io
 import json
@@ -16,8 +16,8 @@ from mixtests.models.populations import Mixture
 from mixtests.procedures.inputs.batch import fit_exact
 from mixtests.procedures.procedure import Cost, Setting
 from mixtests.procedures.registry import TESTS, for_baseline
-from mixtests.studies.atlas.design import LEVELS, MIXTURES, SIZES
-from mixtests.studies.atlas.lookup import steps_of
+from mixtests.studies.atlas.design import DEFAULT_TESTS, LEVELS, MIXTURES, SIZES
+from mixtests.studies.atlas.lookup import file_of, steps_of
 from mixtests.studies.atlas.smoothing import smooth
 from mixtests.studies.atlas.survey import Effort, survey, survey_envelope
 from mixtests.studies.envelope import ScaleFreeRatio
@@ -27,6 +27,7 @@ _PROBES = [(n, Mixture.two(epsilon, v)) for n in (12, 300) for epsilon, v in ((0
 _PROBE_SAMPLES = 5
 _PROBE_TOLERANCE = 1e-3  # On another processor the EM can stop one iteration sooner or later.
 _USUAL, _SLOW, _FOR_ENVELOPE = Effort(1_750, 130_000), Effort(400, 36_000), Effort(1_250, 0)
+_OF_THREE, _FOR_ENVELOPE_OF_THREE = Effort(1_000, 130_000), Effort(700, 0)
 
 
 def atlas_keys() -> list[str]:
@@ -34,7 +35,9 @@ def atlas_keys() -> list[str]:
     return [*(test.key for test in for_baseline(Setting())), ENVELOPE]
 
 
-def _effort(key: str) -> Effort:
+def _effort(key: str, components: int) -> Effort:
+    if components == 3:
+        return _FOR_ENVELOPE_OF_THREE if key == ENVELOPE else _OF_THREE
     if key == ENVELOPE:
         return _FOR_ENVELOPE
     return _SLOW if TESTS[key].cost(Setting()) == Cost.MANY_FITS else _USUAL
@@ -55,13 +58,21 @@ def fingerprint(key: str) -> Floats:
 @dataclass
 class _Entry:
     key: str
+    components: int
     seed: int
     rates: Floats  # (n, mixture, level), for the first few of `SIZES` while the work goes on.
 
     @property
+    def effort(self) -> Effort:
+        return _effort(self.key, self.components)
+
+    @property
     def recipe(self) -> str:
-        design = {"sizes": SIZES, "mixtures": MIXTURES, "levels": LEVELS}
-        return json.dumps({"seed": self.seed, **_effort(self.key)._asdict(), **design})
+        design = {"sizes": SIZES, "mixtures": MIXTURES[self.components], "levels": LEVELS}
+        return json.dumps({"seed": self.seed, **self.effort._asdict(), **design})
+
+    def file(self, folder: Path, suffix: str = ".npz") -> Path:
+        return (folder / file_of(self.key, self.components)).with_suffix(suffix)
 
     def made(self, path: Path) -> bool:
         """Whether the file was made in this way, for the test as it is now."""
@@ -87,33 +98,41 @@ class _Entry:
         draft.replace(path)
 
 
-def _begun(key: str, seed: int) -> _Entry:
-    return _Entry(key, seed, np.empty((0, 1 + MIXTURES, len(LEVELS))))
+def _lacking(keys: Sequence[str], folder: Path, seed: int) -> list[_Entry]:
+    entries = [
+        _Entry(key, components, seed, np.empty((0, 1 + count, len(LEVELS))))
+        for components, count in MIXTURES.items()
+        for key in dict.fromkeys(keys)
+        if components == 2 or key in (*DEFAULT_TESTS, ENVELOPE)
+    ]
+    return [entry for entry in entries if not entry.made(entry.file(folder))]
 
 
 def out_of_date(folder: Path, seed: int = 0) -> list[str]:
-    """The keys whose file is missing, or was made with another definition of the test or another seed."""
-    return [key for key in atlas_keys() if not _begun(key, seed).made(folder / f"{key}.npz")]
+    """The keys with a file that is missing, or was made with another definition of the test or another seed."""
+    return list(dict.fromkeys(entry.key for entry in _lacking(atlas_keys(), folder, seed)))
 
 
 def build(keys: Sequence[str], folder: Path, seed: int = 0, done_with: Callable[[int], object] = int) -> None:
     """Simulate whatever the files lack, and write their tables. A killed run resumes after its last finished n."""
     if unknown := [key for key in keys if key not in atlas_keys()]:
         raise InputError(f"The atlas has no place for {unknown[0]!r}. Choose from {', '.join(atlas_keys())}.")
-    entries = [_begun(key, whole_number("seed", seed, 0)) for key in dict.fromkeys(keys)]
-    entries = [entry for entry in entries if not entry.made(folder / f"{entry.key}.npz")]
+    entries = _lacking(keys, folder, whole_number("seed", seed, 0))
     for entry in entries:
-        entry.resume(folder / f"{entry.key}.checkpoint")
+        entry.resume(entry.file(folder, ".checkpoint"))
     for position, n in enumerate(SIZES):
-        for effort in (_USUAL, _SLOW, _FOR_ENVELOPE):
-            if due := [each for each in entries if len(each.rates) == position and _effort(each.key) == effort]:
-                if effort == _FOR_ENVELOPE:
-                    found = survey_envelope(n, effort, seed)[None]
-                else:
-                    found = survey([TESTS[each.key] for each in due], n, effort, seed)
-                for entry, rates in zip(due, found, strict=True):
-                    entry.add(rates, folder / f"{entry.key}.checkpoint")
+        together: dict[tuple[int, Effort], list[_Entry]] = {}  # These share their samples and their fits.
+        for entry in entries:
+            if len(entry.rates) == position:
+                together.setdefault((entry.components, entry.effort), []).append(entry)
+        for (components, effort), due in together.items():
+            if due[0].key == ENVELOPE:
+                found = survey_envelope(n, components, effort, seed)[None]
+            else:
+                found = survey([TESTS[each.key] for each in due], n, components, effort, seed)
+            for entry, rates in zip(due, found, strict=True):
+                entry.add(rates, entry.file(folder, ".checkpoint"))
         done_with(n)
     for entry in entries:
-        entry.save(folder / f"{entry.key}.npz", steps=steps_of(smooth(entry.rates, _effort(entry.key).replications)))
-        (folder / f"{entry.key}.checkpoint").unlink(missing_ok=True)
+        entry.save(entry.file(folder), steps=steps_of(smooth(entry.rates, entry.components, entry.effort.replications)))
+        entry.file(folder, ".checkpoint").unlink(missing_ok=True)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mixtests.dashboard.common import controls, dragging, walking, warmup
+from mixtests.dashboard.common import controls, dragging, show, walking, warmup
 from mixtests.dashboard.common.live import live_figure
 from mixtests.dashboard.common.settings import Choice, Number, Switch
 from mixtests.dashboard.views.lessons.lesson import Lesson, Step
@@ -11,6 +11,7 @@ from mixtests.figures import starts
 from mixtests.figures.live.surface import START_LIMITS
 from mixtests.procedures.climbing.starts import AroundMean
 from mixtests.report import start_lesson as lesson
+from mixtests.report.handout import Opening
 from mixtests.studies.names import start_of
 from mixtests.studies.walks import critical_value
 
@@ -18,6 +19,16 @@ MEANS = (Number("start", lesson.START_TITLE, 0.5, *START_LIMITS), Number("start2
 TABLE_SIZE = Choice("table_n", controls.SIZE_TITLE, 100, {n: f"{n:,}" for n in lesson.TABLE_SIZES})
 WITH_MINMAX = Switch("minmax", "Add the min/max start", False)
 SIZE = Number("power_n", controls.SIZE_TITLE, lesson.SIZE, 10, 2_000)
+
+
+def _offer_file(step: int) -> None:
+    opening = Opening(
+        values={"start": MEANS[0].value, "start2": MEANS[1].value, "size": SIZE.value},
+        step=step,
+        table_size=TABLE_SIZE.value,
+        with_minmax=WITH_MINMAX.value,
+    )
+    show.handout_button(lambda: opening)
 
 
 def _walk(control: Any, picture: Any) -> None:
@@ -29,6 +40,7 @@ def _walk(control: Any, picture: Any) -> None:
         critical = critical_value(lesson.sample(), usual, lesson.ALPHA)
         others = {str(usual): lesson.path(usual)}
         walking.surface(lesson.sample(), lesson.view(), True, lesson.path(own).run, others, critical, MEANS)
+        _offer_file(1)
 
 
 def _borrowed(control: Any, picture: Any) -> None:
@@ -42,6 +54,7 @@ def _borrowed(control: Any, picture: Any) -> None:
             starts.HEIGHT,
             lesson.SIZES_CAPTION,
         )
+        _offer_file(2)
 
 
 def _weaker(control: Any, picture: Any) -> None:
@@ -49,6 +62,8 @@ def _weaker(control: Any, picture: Any) -> None:
         keys = lesson.KEYS[: 1 + WITH_MINMAX.toggle()]
         dragging.sliders({SIZE: controls.SIZES})
     power_curves(keys, lesson.SHARE, SIZE, 10, picture, start_of)
+    with picture:
+        _offer_file(3)
 
 
 LESSON = Lesson(

@@ -9,19 +9,19 @@ import streamlit as st
 from mixtests.dashboard.common import controls, dragging, show
 from mixtests.dashboard.common.settings import Choice, Number, Several, Switch, Text
 from mixtests.errors import InputError
-from mixtests.figures.live.power import DEFAULT_TESTS, PRESETS
+from mixtests.figures.live.power import KINDS, MAP_RATIOS, PRESETS
 from mixtests.figures.power import MAP_MODES, RATIO_TITLE, SHARE_TITLE
 from mixtests.models.populations import CONTINUOUS_KINDS, ContinuousMixture, Mixture, Population, Subpopulations
 from mixtests.procedures.procedure import Setting
 from mixtests.procedures.registry import as_tests, for_baseline
 from mixtests.simulation.scenario import plain_scenario
+from mixtests.studies.atlas.design import DEFAULT_TESTS
 from mixtests.studies.names import ENVELOPE
 from mixtests.studies.power import PowerStudy, default_null_replications, telling_ratio
 
 POINTS = 12
-_KINDS = {
-    "two": "Two components",
-    "three": "Three components",
+_AXIS_ENDS = (5, 30, 100, 300)  # Few, so that a move shifts the stored curves and seldom their axis.
+_KINDS = KINDS | {
     "list": "Any means and weights",
     "continuous": "Continuous mixture",
     "fixed": "Two subpopulations of fixed sizes",
@@ -112,6 +112,17 @@ def map_ratios() -> list[float]:
     return sorted({float(f"{v:.2g}") for v in np.geomspace(1, largest, 9)[1:]})
 
 
+def stored_largest_ratio(point: Point) -> float:
+    if LARGEST.value > 1:
+        return min(largest_ratio(point), _AXIS_ENDS[-1])
+    needed = max(0.6 * largest_ratio(replace(point, v=1)), point.v)
+    return next((end for end in _AXIS_ENDS if end >= needed), _AXIS_ENDS[-1])
+
+
+def stored_map_ratios() -> list[float]:
+    return map_ratios() if 1 < LARGEST.value <= _AXIS_ENDS[-1] else MAP_RATIOS
+
+
 def along(point: Point, axis: str, largest: float) -> list[Point]:
     """Twelve points across the axis, the current one among them."""
     stops = {
@@ -130,6 +141,14 @@ def keys() -> tuple[str, ...]:
     if not CHOSEN.value:
         raise InputError("Choose at least one test.")
     return CHOSEN.value
+
+
+def with_envelope() -> list[str]:
+    return [*keys(), *[ENVELOPE] * WITH_ENVELOPE.value]
+
+
+def shares() -> tuple[Number, ...]:
+    return {"two": (SHARE,), "three": (SHARE1, SHARE2), "fixed": (FAST_SHARE,)}.get(KIND.value, ())
 
 
 def envelope_applies() -> bool:
@@ -160,8 +179,7 @@ def _alternative(kind: str) -> dict[Number, Sequence[float]]:
         WEIGHTS.box()
     elif kind == "continuous":
         MIXING.menu()
-    shares = {"two": (SHARE,), "three": (SHARE1, SHARE2), "fixed": (FAST_SHARE,)}.get(kind)
-    return {**dict.fromkeys(shares, controls.SHARES), RATIO: controls.RATIOS} if shares else {}
+    return {**dict.fromkeys(shares(), controls.SHARES), RATIO: controls.RATIOS} if shares() else {}
 
 
 def sliders(view: str) -> None:

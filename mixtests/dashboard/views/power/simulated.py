@@ -10,6 +10,7 @@ import streamlit as st
 from mixtests.dashboard.common import controls, show
 from mixtests.dashboard.common.live import Status, follow, live_figure, watch
 from mixtests.dashboard.views.power import controls as chosen
+from mixtests.dashboard.views.power import offline
 from mixtests.figures import populations
 from mixtests.figures import power as figures
 from mixtests.figures.power import MAP_SHARES
@@ -56,9 +57,7 @@ class _Picture:
             rest = (self.alpha, study.replications, study.seed)
             script += f"print({code.call('mixtests.power_envelope', code.Source('alternatives'), sizes, *rest)})\n"
         labels = np.array([scenario.population.label for scenario in study.scenarios])
-        show.takeaway(
-            {"Power": lambda: table.assign(mixture=labels[table["alternative"]])}, script, show.handout_button
-        )
+        show.takeaway({"Power": lambda: table.assign(mixture=labels[table["alternative"]])}, script, offline.button)
 
 
 def _finished(study: PowerStudy, errors: str) -> str:

@@ -1,11 +1,14 @@
-"""A class on one server: visitors move the power page's sliders at once, on localhost.
+"""A class on one server: half move the power page's sliders and half play the practice page, on localhost.
 
-    python -m benchmarks.classroom [--visitors 40] [--seconds 75] [--pause 8]
+    python -m benchmarks.classroom [--visitors 40] [--seconds 75] [--pause 8] [--own-rounds]
 
 Each visitor moves a slider to a random place, waits until the server has answered with the whole page, and then
 looks at it for `--pause` seconds on average. Two of them use Chromium, and the rest speak Streamlit's websocket, so
 that the machine's time goes to the server. One more keeps a long simulation running. The two in Chromium first
 upload a file, and at the end must find that file and no other.
+
+A player answers a round, or goes to the next. An answer counts as given when the whole page has come, with the
+program's own conclusion. Players begin at round 1 of the levels in turn, or with `--own-rounds` each somewhere else.
 """
 
 import argparse
@@ -26,6 +29,7 @@ import mixtests
 from benchmarks.timing import header, row, target
 from mixtests.figures.live import power
 from mixtests.studies.atlas.lookup import covers
+from mixtests.teaching.truths import SIZES
 from tests import browser as drive
 
 BROWSERS = 2
@@ -54,8 +58,11 @@ LET_GO = """(input, position) => new Promise(resolve => {
 class SocketVisitor:
     """Sends what the page's script would, and keeps a cache of messages as it does."""
 
+    page = "power"
+
     def __init__(self, query: str = "") -> None:
         self.query, self.script, self.slider, self.serial, self.held = query, "", "", 0, set()
+        self.buttons: dict[str, str] = {}
 
     async def arrive(self, url: str, wait: bool = True) -> "SocketVisitor":
         address = url.replace("http", "ws") + "/_stcore/stream"
@@ -66,17 +73,19 @@ class SocketVisitor:
             await self.answered
         return self
 
-    async def _ask(self, moved: dict | None = None) -> None:
+    async def _ask(self, moved: dict | None = None, pressed: str = "") -> None:
         state = (message := BackMsg()).rerun_script
-        state.query_string, state.page_name, state.page_script_hash = self.query, "power", self.script
+        state.query_string, state.page_name, state.page_script_hash = self.query, self.page, self.script
         state.cached_message_hashes.extend(self.held)
         if moved:
             state.widget_states.widgets.add(id=self.slider, json_value=json.dumps({"moved": moved}))
+        if pressed:
+            state.widget_states.widgets.add(id=pressed, trigger_value=True)
         await self.socket.send(message.SerializeToString())
 
     async def _answer(self) -> dict:
         """The data of the picture, once the page is complete."""
-        picture = {}
+        picture, self.buttons = {}, {}
         async for raw in self.socket:
             message = ForwardMsg.FromString(raw)
             kind, component = message.WhichOneof("type"), message.delta.new_element.bidi_component
@@ -90,6 +99,8 @@ class SocketVisitor:
                 self.slider = component.id
             elif component.id.endswith("live-power"):
                 picture = json.loads(component.json or component.mixed.json)
+            elif (button := message.delta.new_element.button).id:
+                self.buttons[button.label] = button.id
             elif kind == "script_finished":
                 break
         return picture
@@ -100,6 +111,17 @@ class SocketVisitor:
         await self._ask({"serial": self.serial, "values": {key: value}})
         picture = await self._answer()
         assert picture["values"][key] == value == float(dict(parse_qsl(self.query)).get(key, value))
+        return time.perf_counter() - began
+
+
+class Player(SocketVisitor):
+    page = "practice"
+
+    async def press(self, chance: random.Random) -> float:
+        began, answering = time.perf_counter(), "Next round" not in self.buttons
+        await self._ask(pressed=chance.choice(list(self.buttons.values())))
+        await self._answer()
+        assert ("Next round" in self.buttons) == answering
         return time.perf_counter() - began
 
 
@@ -143,10 +165,13 @@ async def take_part(visitor, number: int, until: float, pause: float) -> list[fl
     chance, waits, values = random.Random(number), [], {"epsilon": 0.1, "v": 4, "n": 100, "alpha": 0.05}
     await asyncio.sleep(chance.uniform(0, pause))
     while time.monotonic() < until:
-        key = chance.choice(list(SLIDERS))
-        stops = SLIDERS[key][1]
-        values[key] = chance.choice([stop for stop in stops if stop != values[key]])
-        waits.append(await visitor.move(key, stops.index(values[key])))
+        if isinstance(visitor, Player):
+            waits.append(await visitor.press(chance))
+        else:
+            key = chance.choice(list(SLIDERS))
+            stops = SLIDERS[key][1]
+            values[key] = chance.choice([stop for stop in stops if stop != values[key]])
+            waits.append(await visitor.move(key, stops.index(values[key])))
         await asyncio.sleep(min(chance.uniform(0.5, 1.5) * pause, until - time.monotonic()))
     return waits
 
@@ -156,7 +181,10 @@ async def main(options: argparse.Namespace) -> None:
         async with async_playwright() as playwright:
             browser, process = await playwright.chromium.launch(**drive.LAUNCH), psutil.Process(server.pid)
             real = [await BrowserVisitor(number).arrive(browser, server.url) for number in range(BROWSERS)]
-            visitors = real + [await SocketVisitor().arrive(server.url) for _ in range(options.visitors - BROWSERS)]
+            players = options.visitors // 2
+            draggers = [SocketVisitor() for _ in range(options.visitors - players - BROWSERS)]
+            links = [f"level={list(SIZES)[i % 3]}&round={1 + 100 * i * options.own_rounds}" for i in range(players)]
+            visitors = real + [await each.arrive(server.url) for each in (*draggers, *map(Player, links))]
             hog = await SocketVisitor(LONG_JOB).arrive(server.url, wait=False)
             began, used, peak = time.monotonic(), sum(process.cpu_times()[:2]), 0
             until = began + options.seconds
@@ -174,6 +202,8 @@ async def main(options: argparse.Namespace) -> None:
     header(f"{options.visitors} visitors, {options.seconds} s, {waits.size} moves", "Measured", "Target")
     row("Answered within 1 s", f"{quick:.1%} of moves", target("95%", quick >= 0.95))
     row("Wait: median, 95th percentile", f"{np.median(waits):.2f} s, {np.quantile(waits, 0.95):.2f} s", "")
+    playing = np.concatenate(moves.result()[-players:])
+    row("… on the practice page", f"{np.median(playing):.2f} s, {np.quantile(playing, 0.95):.2f} s", "")
     row("… in the two browsers: median, longest", f"{np.median(in_browsers):.2f} s, {in_browsers.max():.2f} s", "")
     row("Server's peak memory", f"{peak / 2**20:.0f} MB", target("1 GB", peak < 2**30))
     row(
@@ -184,7 +214,8 @@ async def main(options: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--visitors", type=int, default=40, choices=range(BROWSERS, 201), metavar="N")
+    parser.add_argument("--visitors", type=int, default=40, choices=range(2 * BROWSERS, 201), metavar="N")
     parser.add_argument("--seconds", type=int, default=75, choices=range(10, 601), metavar="S")
     parser.add_argument("--pause", type=float, default=8)
+    parser.add_argument("--own-rounds", action="store_true")
     asyncio.run(main(parser.parse_args()))

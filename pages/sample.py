@@ -2,7 +2,17 @@ from mixtests.dashboard.common import shell, show
 from mixtests.dashboard.common.live import Status
 from mixtests.dashboard.inputs import source
 from mixtests.dashboard.inputs.subject import Subject
-from mixtests.dashboard.views.sample import answer, arrival, closing, columns, controls, pictures, tests, weibull
+from mixtests.dashboard.views.sample import (
+    answer,
+    arrival,
+    closing,
+    columns,
+    controls,
+    lineup,
+    pictures,
+    tests,
+    weibull,
+)
 
 with shell.page(
     "sample", "Choose a file of your own, or try the examples. The answer comes first, the evidence after."
@@ -29,6 +39,7 @@ with shell.page(
         tests.one_test(subject),
         weibull.weibull_question(subject),
     ]
+    lineup.offer(subject)
     closing.assumptions(subject)
     closing.downloads(subject, groups)
     arrival.fill_as_results_arrive(subject, groups, status, fills)

@@ -14,6 +14,7 @@ LAYERS = [
     {"simulation"},
     {"diagnosis", "studies"},
     {"conclusion"},
+    {"teaching"},
     {"figures", "report"},
     {"dashboard", "cli"},
 ]

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from mixtests.cli import app, atlas, handout, power, reproduce, test
+from mixtests.cli import app, atlas, exercises, handout, power, reproduce, test
 from mixtests.errors import InputError
 from mixtests.version import __version__
 
@@ -16,7 +16,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"mixtests {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    modules = {"app": app, "test": test, "power": power, "reproduce": reproduce, "handout": handout, "atlas": atlas}
+    modules = {
+        "app": app,
+        "test": test,
+        "power": power,
+        "reproduce": reproduce,
+        "handout": handout,
+        "exercises": exercises,
+        "atlas": atlas,
+    }
     for name, module in modules.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)

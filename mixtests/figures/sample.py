@@ -178,7 +178,7 @@ def null_distribution(outcome: Outcome, alpha: float) -> go.Figure:
     shapes = [rule("x", float(np.clip(seen, low, high)), where, RED, "solid")]
     if np.isfinite(critical):
         shapes.append(rule("x", critical, "critical value", place="middle"))
-    title = f"{'log of ' * bool(ratio)}{outcome.test.key} when there is one population"
+    title = f"{'Log of ' * bool(ratio)}{outcome.test.name} when there is one population"
     limits = (low - width / 30, high + 0.25 * (high - low))
     return figure(
         [bars],

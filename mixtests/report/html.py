@@ -16,6 +16,7 @@ from mixtests.diagnosis.groups import summarise_groups
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.units import compare_units, repeats
 from mixtests.errors import InputError, plain_text, result_of, switch
+from mixtests.figures import live
 from mixtests.figures.sample import null_distribution
 from mixtests.fitting.mixture_fit import fit_mixture, most_components
 from mixtests.report import code
@@ -132,6 +133,7 @@ def html_report(
             references=references_of(methods),
             pictures={"lead": lead, "regression": regression, "units": rates, "more": pictures},
             plotly=get_plotlyjs(),
+            saving=live.script("saving"),
             code=code.diagnosis(
                 loader,
                 diagnosis.plan,

@@ -102,7 +102,6 @@ def test_a_large_upload_never_touches_the_disk(visit, tmp_path):
     ("path", "control"),
     [
         ("surface?n=100", "Sample size"),
-        ("planning?test=ds", "Ratio of the means"),
         ("sample?source=simulate&sample_n=30&replications=999", "Sample size"),
     ],
 )

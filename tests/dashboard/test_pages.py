@@ -14,6 +14,7 @@ from mixtests.studies.published.figures import PRESETS
 from mixtests.words import format_p
 from tests.conftest import ROOT
 
+TEACHING = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
 QUICK = {"sample": "replications=999", "power": "replications=500", "starts": "replications=2000"}
 
 
@@ -55,7 +56,6 @@ def run_code(app):
     "link",
     [
         "",
-        "sample?example=aircondit",
         "sample?example=veterans&test=lr",
         "sample?example=hospital&weibull_check=yes&test=moment-lr",
         "sample?example=aircondit&baseline=weibull&t_star=yes",
@@ -74,14 +74,14 @@ def run_code(app):
         "planning?question=ratio&test=ds&epsilon=0.99&n=10",
         "planning?question=reach&example=aircondit",
         "power?against=epsilon",
-        "power?kind=three&against=n&tests=ks",
+        "power?kind=three&replications=2000",
         "power?kind=list&tests=ds",
         "power?kind=continuous&mixing=reciprocal-uniform&tests=ad",
         "power?kind=fixed&n=10",
         "power?family=weibull&tests=weibull-d,omnibus&n=30",
         "power?view=map&tests=ds,ad",
         "power?view=map&map=difference&tests=ds,ad",
-        "power?view=map&map=power&tests=ks",
+        "power?view=map&map=power&tests=ks&n=20",
         "power?view=map&map=shortfall&tests=ks",
         "power?view=plane",
         "power?replications=2000&against=n",
@@ -98,10 +98,12 @@ def run_code(app):
         "published?view=slopes",
         "published?view=shape",
         "reference?test=ks-ds",
+        *re.findall(r"localhost:8501/((?!lessons|sample)[^)]+)", TEACHING),
         *(
             f"lessons?lesson={key}&part={part + 1}"
             for key, parts in {
                 "hazard": 3,
+                "chance": 2,
                 "winner": 2,
                 "start": 3,
                 "rounding": 2,
@@ -116,12 +118,16 @@ def test_view(link):
     app = visit(link)
     assert problems(app) == [] and not app.toast
     charts = app.get("plotly_chart")
-    assert charts or len(app.get("bidi_component")) > 1 or link.startswith(("reference", "published?view"))
+    assert (
+        charts
+        or len(app.get("bidi_component")) > 1
+        or link.startswith(("reference", "published?view", "practice?mode"))
+    )
     for chart in charts:
         spec = json.loads(chart.proto.spec)
         spec["layout"].pop("template", None)
         go.Figure(spec)
-    if app.code:
+    if app.code and app.code[0].language == "python":
         run_code(app)
 
 

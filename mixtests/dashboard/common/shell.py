@@ -26,13 +26,14 @@ PAGES = {
     "surface": ("Likelihood surface", "landscape"),
     "starts": ("Starting strategies", "flag"),
     "lessons": ("Lessons", "school"),
+    "practice": ("Practice", "quiz"),
     "reference": ("The tests", "menu_book"),
     "published": ("Published results", "library_books"),
 }
 _GROUPS = {
     "Check your data": ("sample", "components", "planning"),
     "Explore the tests": ("power", "surface", "starts"),
-    "Learn": ("lessons", "reference", "published"),
+    "Learn": ("lessons", "practice", "reference", "published"),
 }
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.2rem clamp(1rem, 3vw, 2.5rem) 4rem; max-width: 88rem; }

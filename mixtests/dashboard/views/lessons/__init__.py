@@ -1,12 +1,13 @@
 """Guided lessons, a module each. A lesson listed here appears on the lessons page."""
 
 from mixtests.dashboard.common.settings import Choice
-from mixtests.dashboard.views.lessons import hazard, lookalikes, omitted, rounding, start, winner
+from mixtests.dashboard.views.lessons import chance, hazard, lookalikes, omitted, rounding, start, winner
 
 LESSONS = {
     lesson.key: lesson
     for lesson in (
         hazard.LESSON,
+        chance.LESSON,
         winner.LESSON,
         start.LESSON,
         rounding.LESSON,

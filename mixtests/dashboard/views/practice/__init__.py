@@ -1,0 +1,1 @@
+"""The practice page: rounds for a student, and exercises for a teacher."""

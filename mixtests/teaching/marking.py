@@ -1,0 +1,58 @@
+"""What the tests and the conclusion make of a dealt sample, and how that compares with its truth."""
+
+from dataclasses import dataclass
+
+from mixtests.conclusion.result import Explanation
+from mixtests.data.files.reading import read_durations
+from mixtests.diagnosis.result import diagnose
+from mixtests.simulation.progress import ProgressLike
+from mixtests.teaching.truths import Deal
+
+MAIN_TESTS = ("omnibus", "ds", "ad", "lr", "lr-minmax")
+_CLAIMS = {"homogeneous": "one", "groups": "groups", "order": "change", "outlier": "typo", "one-family": "long-tail"}
+
+
+@dataclass(frozen=True, eq=False)
+class Marked:
+    deal: Deal
+    why: Explanation
+
+    @property
+    def _truth(self) -> str:
+        return "one" if self.deal.kind == "starts" else self.deal.kind
+
+    @property
+    def mark(self) -> str:
+        """Of the conclusion: "right", "wrong" or "undecided"."""
+        claim = _CLAIMS.get(self.why.conclusion)
+        return "undecided" if claim is None else "right" if claim == self._truth else "wrong"
+
+    @property
+    def of_the_test(self) -> str:
+        """Why the verdict's test agrees with the truth, or does not."""
+        if not self.why.diagnosis.verdict_outcome.reject:
+            if self._truth == "one":
+                return "The omnibus test rightly finds nothing, which alone would not prove that there is nothing."
+            return (
+                "The omnibus test finds nothing, though this is not one exponential. It looks for the extra spread "
+                "of a mixture, ignores the order of the rows, and can miss what is mild."
+            )
+        if self._truth == "one":
+            return "The omnibus test gives a false alarm. At the 5% level, one true exponential in twenty does that."
+        if self._truth == "groups":
+            return "The omnibus test rightly rejects one exponential. By itself, it cannot say that groups are why."
+        return "The omnibus test rightly rejects one exponential, yet there are no groups: a rejection names no cause."
+
+    @property
+    def of_the_conclusion(self) -> str:
+        return {
+            "right": "The conclusion also weighs rival laws, the order and single rows. Here that finds the truth.",
+            "undecided": "The conclusion claims only what a sample shows clearly. Here no reading leads by enough.",
+            "wrong": "The conclusion sees only the sample, and this one looks more like something else.",
+        }[self.mark]
+
+
+def mark(deal: Deal, progress: ProgressLike = None) -> Marked:
+    """From the file and with every default, so that a student who tests it finds these very numbers."""
+    reading = read_durations(deal.csv)
+    return Marked(deal, Explanation.of(diagnose(reading, MAIN_TESTS, progress=progress), None, reading.unit, progress))

@@ -58,7 +58,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         reading.add_argument(flag, type=list_of(str), default=(), metavar="V", help=f"{meaning} that mean unknown")
     reading.add_argument("--unused", default=(), metavar="A,B", help="columns to neither use nor warn of")
     for flag, meaning in (
-        ("--stack", "read blocks side by side, or a triangle, as one sample"),
+        ("--stack", "read blocks side by side, a triangle, or counts of survivors, as one sample"),
         ("--cumulative", "the counts are a running total, by upper bound"),
         ("--join", "the rows of each --id are periods or pieces of one spell"),
         ("--from-zero", "the first of the --gaps runs from time 0"),

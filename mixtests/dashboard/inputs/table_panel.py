@@ -200,7 +200,7 @@ def _settings(upload: Upload, table: Table, choices: Choices) -> dict[str, Calla
     if choices.keep_summaries:
         found["--keep-summaries"] = partial(tick, "keep_summaries", "Keep summary rows")
     if choices.stack is not None or table.counts_are_new:
-        label, stacked = "Stack blocks, or unroll a triangle", choices.stack is not False
+        label, stacked = "Stack blocks, or unroll a triangle or survivors", choices.stack is not False
         found["--stack"] = partial(tick, "stack", label, stacked, store=partial(_restack, upload))
     if len(table.columns) > 1 and EVERY_CELL not in (choices.column, *table.columns):
         found["every cell"] = partial(tick, "", "Every cell is a duration", False, store=partial(_every_cell, upload))

@@ -61,6 +61,11 @@ class Account(Remarks):
             self.warnings.append(f"Skipping {self.listed(which)} ({cause}) may bias the sample. {remedy}".strip())
         self.leave_out(which, column, cause)
 
+    def codes(self, which: Flags, column: str) -> list[str]:
+        """The cells that stand in several of these rows, and so are no slips."""
+        counts = self.frame[column][which & self.kept].astype("str").value_counts()
+        return counts.index[counts > _MOST_SLIPS][:5].tolist()
+
     def listed(self, which: Flags) -> str:
         return listed_rows(self.rows[which & self.kept].tolist())
 

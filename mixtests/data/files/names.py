@@ -75,6 +75,10 @@ _FOLLOW_UP = re.compile(
 INSPECTIONS = re.compile(r"inspe[ck].*|check.*|visit.*|readout|pruf.*|good|ok|negative")
 UNIT_COLUMNS = re.compile(r".*units?|uom|avalu|.*einheit|unite|unidad|unidade|unita")
 SHARES = re.compile(r"percent.*|pct|share|proportion|cum.*|kum.*|relative|prozent|anteil|pourcentage|porcentaje")
+REMAINING = listed("survivors surviving remaining remain alive retained risk lx uberlebende survivants supervivientes")
+_SEEN_BY = re.compile(
+    r".*(?:seen by|right trunc|trunc\w* right|\brtrunc|\bmax\w* (?:observ|delay|lag)|cut ?off|window).*"
+)
 AT_RISK = listed("risk entering exposed")
 WEIGHTS = listed("weight weights wt wgt pweight ipw iptw")
 CUMULATIVE = re.compile(r"cum|cumul.*|kumul.*|acumul.*|odometer|timestamps?|epoch")
@@ -158,6 +162,11 @@ def names_running_units(name: str) -> bool:
 
 def names_follow_up(name: str) -> bool:
     return bool(_FOLLOW_UP.fullmatch(" ".join(words(name))))
+
+
+def names_a_last_chance(name: str) -> bool:
+    """Whether it may hold the time by which a unit had to end, to be seen at all."""
+    return bool(_SEEN_BY.fullmatch(" ".join(words(name))))
 
 
 def names_censoring(name: str) -> bool:

@@ -30,7 +30,7 @@ STATISTIC = (
 )
 SUMMARY = re.compile(rf"(?:{TOTAL}|{STATISTIC})(?: ?\(.*\))?\s*[:=]?", re.IGNORECASE)
 OPEN_ENDS = listed(
-    "open still_open ongoing present current active running still_running offen laufend en_cours abierto"
+    "open still_open ongoing present current active running still_running offen laufend en_cours abierto infinity"
 )
 UNITS = {
     "nanoseconds": "ns nsec nanos nanosecond nanoseconds",

@@ -277,7 +277,54 @@ def gaps_beside_an_angle(d):
     return Written(table("time|gap", rows[::-1]), d.exact, flags, advice)
 
 
+def signs(d):
+    form, exact = d.pick(("{}", "="), ("'{}'", "="), ("{}", ""))
+    rows = [
+        (max(t, 3) if ended else t, form.format(">" if not ended else "<" if t <= 3 else exact)) for t, ended in d.units
+    ]
+    expected = [(0, 3, 1) if high <= 3 else (low, high, n) for low, high, n in d.censored]
+    return Written(
+        table("days|relation", [*rows, (2, form.format("<"))]), [*expected, (0, 2, 1)], "", ("--event relation",)
+    )
+
+
+def periods_from_zero(d):
+    units = [*d.units, (1, True)]
+    rows = [(i, k, int(ended and k + 1 == t)) for i, (t, ended) in enumerate(units) for k in range(t)]
+    return Written(table("id|period|y", rows), [*d.censored, (1, 1, 1)], "--column period --event y --id id")
+
+
+def periods_by_date(d):
+    day = d.pick(date, lambda k: date(7 * k), lambda k: f"{1990 + k // 12}-{k % 12 + 1:02}-01")
+    rows = [(i, day(i % 7 + k), int(ended and k + 1 == t)) for i, (t, ended) in enumerate(d.units) for k in range(t)]
+    return Written(table("loan|as at|default", d.shuffled(rows)), d.censored, "--event default --id loan")
+
+
+def survivors(d):
+    rows = [(edge, sum(t > edge for t in d.full)) for edge in EDGES]
+    return Written(table(d.pick("age|lx", "week|remaining", "hours|number at risk"), rows), d.classes)
+
+
+def histograms_in_json(d):
+    counts, totals = [n for *_, n in d.classes], d.totals
+    document = d.pick(
+        {"points": [{"count": len(d.full), "bucketCounts": counts, "explicitBounds": EDGES[1:]}]},
+        {"counts": counts, "bin_edges": [*EDGES, None]},
+        {"latency": {"buckets": dict(totals), "sum": sum(d.full)}},
+        {"data": {"result": [{"metric": {"le": str(b)}, "value": [1_700_000_000.5, str(n)]} for b, n in totals]}},
+    )
+    return Written(json.dumps(document), d.classes)
+
+
+def series_in_json(d):
+    stamped = {"result": [{"job": "a", "values": [[1_700_000_000 + 15 * i, str(t)] for i, t in enumerate(d.full)]}]}
+    keyed = {"data": {f"job {i}": {"seconds": t} for i, t in enumerate(d.full)}}
+    document, advice = d.pick((stamped, ("--column values.value",)), (keyed, ()))
+    return Written(json.dumps(document), d.exact, "", advice)
+
+
 LAYOUTS = [
+    *(signs, periods_from_zero, periods_by_date, survivors, histograms_in_json, series_in_json),
     *(life_table, episodes, time_outs, kinds_in_bounds, kinds_beside_one_time, second_time_for_intervals),
     *(periods, periods_after_the_end, periods_by_year, visits, one_time_in_every_row),
     *(repairs, repairs_unannounced, repairs_by_date, long_table, long_table_with_units, nested_lists),

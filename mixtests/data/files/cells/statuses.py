@@ -46,6 +46,8 @@ _SIDES = {
     RIGHT: r"right|rechts|(?:a )?droite|derecha|rc",
     INTERVAL: r"interval|intervall|(?:par )?intervalle|intervalo|ic|(?:ended |failed )?between",
 }
+_SIGNS = {"<": LEFT, "<=": LEFT, "≤": LEFT, ">": RIGHT, ">=": RIGHT, "≥": RIGHT}  # Of the true time to the one written.
+_EQUAL = listed("= == ~ ≈") | {BLANK}
 _CENSORING = r"(?:cens|zens)\w*"
 _SIDED = {side: re.compile(rf"(?:{_CENSORING} )?(?:{said}) ?(?:{_CENSORING})?") for side, said in _SIDES.items()}
 
@@ -82,7 +84,7 @@ def _flags(distinct: list[str]) -> list[str]:
     if len(others := set(found) - {""}) < 2 or not all(_is_code(level) for level in others):
         found = [cell if cell.lower() in _NONE else level for cell, level in zip(distinct, found, strict=True)]
     plain, found = found, [cell if cell == "*" else level for cell, level in zip(distinct, found, strict=True)]
-    if "" in distinct and len(set(found) - {""}) == 1:
+    if "" in distinct and (len(marks := set(found) - {""}) == 1 or (marks and marks <= _SIGNS.keys())):
         return [level if cell else BLANK for cell, level in zip(distinct, found, strict=True)]
     return plain
 
@@ -110,8 +112,19 @@ def described(table: Table, name: str, level: str) -> str:
     return named.get(level, level)
 
 
+def _sign(level: str) -> str:
+    return level.strip("'\"")
+
+
+def _by_signs(found: list[str]) -> dict[str, str]:
+    only_signs = all(_sign(level) in _SIGNS or _sign(level) in _EQUAL for level in found)
+    return {level: _SIGNS[_sign(level)] for level in found if only_signs and _sign(level) in _SIGNS}
+
+
 def sides(table: Table, name: str, found: list[str]) -> dict[str, str]:
     """The levels that name a kind of censoring: left, right or interval."""
+    if signs := _by_signs(found):
+        return signs
     said = {level: " ".join(words(described(table, name, level))) for level in found}
     of_censoring = re.search("cens|zens|exact", " ".join([name.lower(), *said.values()]))
     letters = {"l": LEFT, "r": RIGHT, "i": INTERVAL}
@@ -204,6 +217,9 @@ def _by_codes(name: str, found: list[str]) -> Coding | None:
 def guess_coding(table: Table, name: str, apart: tuple[str, ...] = ()) -> Coding | None:
     """None if the column gives no clue. The levels `apart` are settled already."""
     found = [level for level in levels(table.frame[name]) if level not in apart]
+    if signs := _by_signs(found):
+        before = tuple(level for level in signs if signs[level] == LEFT)
+        return Coding(tuple(level for level in found if level not in signs), True, worded=True, before=before)
     if sided := sides(table, name, found):
         return _by_sides(table, name, found, sided)
     if none := [level for level in found if level.lower() in _NONE]:

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from mixtests.arrays import Flags, Integers
 from mixtests.data.files.cells.periods import period_run
+from mixtests.data.files.cells.statuses import says_unfinished
 from mixtests.data.files.names import names_a_duration
 from mixtests.data.files.table import Table, listed_rows, unique_names
 from mixtests.data.files.vocabulary import ERROR_CELL, SUMMARY, UNIT_OF_WORD, is_missing, is_value
@@ -129,6 +130,11 @@ class _Grid:
         return np.asarray(pc.equal(self.columns[column], cell))
 
 
+def _stands_for_a_time(grid: _Grid, cell: str) -> bool:
+    """Sorting a lone column puts cells such as "timed out" at its foot."""
+    return len(grid.columns) == 1 and (grid.equal(0, cell).sum() > 1 or (cell.count(" ") < 3 and says_unfinished(cell)))
+
+
 def _footer(grid: _Grid, body: Integers) -> dict[int, str]:
     """Totals and notes at the end. A lone faulty value is neither, and stays to be reported."""
     rows, numbers, found = grid.rows(body[-15:]), grid.numbers[body[-15:]].tolist(), {}
@@ -139,7 +145,7 @@ def _footer(grid: _Grid, body: Integers) -> dict[int, str]:
         labelled = SUMMARY.fullmatch(cells[0]) and cells[0] not in "nN"
         if labelled and grid.equal(rows[i].index(cells[0]), cells[0])[body].sum() == 1:
             found[numbers[i]] = "a summary row"
-        elif wordy and (after_gap or " " in cells[0]):
+        elif wordy and (after_gap or (" " in cells[0] and not _stands_for_a_time(grid, cells[0]))):
             found[numbers[i]] = "a note below the table"
         else:
             break

@@ -13,6 +13,7 @@ from mixtests.errors import InputError
 START = (
     rb'(?m)^(?:# TYPE [\w:.]+ (?:histogram|summary)\s*$|[\w:.]+\{[^\n]*?\b(?:le|quantile) ?= ?"[^"\n]*"[^\n]*\} +\S)'
 )
+_MANY = 100_000  # Lines of one histogram, at which all of them are counted ahead.
 _LINE = re.compile(r'\s*([\w:.]+)\s*(?:\{((?:[^"}]|"(?:[^"\\]|\\.)*+")*+)\})?\s+(\S+)')
 _LABEL = re.compile(r'(?<![\w.])([\w.]+)\s*=\s*"((?:[^"\\]|\\.)*+)"')
 
@@ -21,8 +22,11 @@ def read_metrics(text: bytes, sheet: str | None) -> Table:
     """Each histogram is a sheet, with its labels, the upper bounds `le`, and the running `count`."""
     buckets: dict[str, list[int]] = defaultdict(list)  # Where each of a histogram's lines starts.
     for found in re.finditer(rb"(?m)^[ \t]*([\w:.]+)_bucket[ \t]*\{", text):
-        buckets[name := found[1].decode()].append(found.start())
-        check_size(max(len(buckets[name]), len(buckets)), 1)
+        (starts := buckets[found[1].decode()]).append(found.start())
+        if len(starts) == _MANY:
+            check_size(text.count(b"\n" + found[0]), 1)
+        elif len(starts) > MAX_ROWS or len(buckets) > MAX_ROWS:
+            check_size(MAX_ROWS + 1, 1)
     if not (names := list(buckets)):
         raise InputError(
             "These metrics hold summaries, such as quantiles and sums, and no single durations. Export a histogram, "

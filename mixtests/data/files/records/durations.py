@@ -24,6 +24,7 @@ from mixtests.data.files.records.previews import (
     holds_dates,
     looks_like_moments,
     preview,
+    unit_of,
 )
 from mixtests.data.files.table import Table
 from mixtests.errors import InputError
@@ -61,6 +62,13 @@ def _score(name: str, values: Floats, seen: Values) -> float:
         - min(abs(math.log(max(spread, 1e-9))), 4)
         - 2 * (np.unique(values).size <= 5)
     )
+
+
+def _belies_its_name(table: Table, name: str) -> bool:
+    """A "min" beside a "max", or a "survival" that falls from 1 as a curve does."""
+    values = finite(table, name)
+    curve = "surv" in name.lower() and values.max(initial=0) <= 1 and (np.diff(values) <= 0).all()
+    return bool(curve or (names.words(name) == ["min"] and not unit_of(table, name)))
 
 
 def _is_bare_list(table: Table, columns: dict[str, Floats]) -> bool:
@@ -136,7 +144,8 @@ def _proposal(table: Table, taken: Collection[str | None] = ()) -> Proposal:
             other_ends = each[2:]
     apart = (*dates, *(pair or ()))
     scores = {name: _score(name, values, seen[name]) for name, values in columns.items() if name not in apart}
-    scores |= {name: min(scores[name], 0) for name in moments if name in scores}
+    belied = [name for name in scores if _belies_its_name(table, name)]
+    scores |= {name: min(scores[name], 0) for name in (*moments, *belied) if name in scores}
     ranked = sorted((name for name in scores if scores[name] > -math.inf), key=lambda name: -scores[name])
     named = [name for name in ranked if scores[name] > 3]
     if named:

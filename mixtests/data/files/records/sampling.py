@@ -23,6 +23,7 @@ from mixtests.data.files.records.layouts.row_units import ROW_UNITS
 from mixtests.data.files.records.layouts.running_totals import RUNNING_TOTAL
 from mixtests.data.files.records.layouts.status import STATUS, propose_event
 from mixtests.data.files.records.layouts.summaries import SUMMARIES
+from mixtests.data.files.records.layouts.survivors import SURVIVORS
 from mixtests.data.files.records.layouts.triangles import TRIANGLE
 from mixtests.data.files.records.layouts.truncation import TRUNCATION
 from mixtests.data.files.records.layouts.two_lists import TWO_LISTS
@@ -39,6 +40,7 @@ LAYOUTS = (
     TRIANGLE,
     BLOCKS,
     LONG_TABLE,
+    SURVIVORS,
     DECLARED,
     BOUNDS,
     MOMENTS,

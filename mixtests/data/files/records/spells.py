@@ -12,7 +12,7 @@ from mixtests.data.files.cells.values import (
     Values,
 )
 from mixtests.data.files.choices import Choices
-from mixtests.data.files.records.times import Times, check
+from mixtests.data.files.records.times import Times, check, refuse
 
 _CODE = re.compile(r"(?:9+[789]|8{3,}|7{3,})(?:\.9+)?|32767|65535|2147483647|4294967295")
 _NEGATIVE = "If it is a code for unknown, mark it as missing (--missing). For a unit that never ended, write 120+."
@@ -97,7 +97,7 @@ def plain(times: Times, end: Values) -> Spells:
         about_codes(account, name, end.numbers, choices)
     low = end.numbers
     high = np.where(end.marked, np.inf, low if end.upper is None else np.where(end.bounded, end.upper, low))
-    account.invalid(low < 0, name, "negative", _NEGATIVE)
+    refuse(account, low < 0, name, "negative", _NEGATIVE)
     account.invalid(high < low, name, "an interval whose upper end is below its lower end")
     if end.upper is not None:
         close_class_gaps(account, low, high)

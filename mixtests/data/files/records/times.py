@@ -1,5 +1,6 @@
 """The columns of a table that hold times, read together so that they share a date order, a unit and a clock."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -14,11 +15,20 @@ from mixtests.data.files.cells.units import DAY
 from mixtests.data.files.cells.values import CLOCK_TIMES, DATES, NUMBERS, TEXT, Values, kind_of, read_values
 from mixtests.data.files.choices import Choices, flags_for
 from mixtests.data.files.records.previews import unit_of
-from mixtests.data.files.vocabulary import OPEN_ENDS
+from mixtests.data.files.vocabulary import ERROR_CELL, OPEN_ENDS
 from mixtests.errors import InputError
 
 _GIVE_ZONE = "give their time zone (--time-zone), such as America/New_York, or UTC if the clocks never changed"
+_IF_NO_END = "If it means that no end came, write how long the unit had lasted when last seen, as in 120+."
 _STILL_RUNNING = "Write how long the unit had lasted when last seen, as in 120+: leaving it out loses the longest."
+
+
+def refuse(account: Account, which: Flags, name: str, cause: str, remedy: str = "") -> None:
+    """Cells that are no times. One that is repeated is a code, which may mark just the longest."""
+    if codes := [cell for cell in account.codes(which, name) if not re.fullmatch(ERROR_CELL, cell, re.IGNORECASE)]:
+        advice = f"If it is a code for unknown, mark it as missing {flags_for(missing=tuple(codes))}. {_IF_NO_END}"
+        account.invalid(which & account.frame[name].astype("str").isin(codes).to_numpy(), name, cause, advice, False)
+    account.invalid(which, name, cause, remedy)
 
 
 def check(account: Account, name: str, values: Values, exempt: Flags, missing: str, bounds: bool = False) -> None:
@@ -35,7 +45,7 @@ def check(account: Account, name: str, values: Values, exempt: Flags, missing: s
             dated = f"Mark it as no date {flags_for(missing=tuple(said[:5]))}, and give the date of the data (--as-of)."
             remedy = f"It seems to mean that no end came. {dated if values.kind == DATES else _STILL_RUNNING}"
             account.invalid(unreadable & cells.isin(said).to_numpy(), name, cause, remedy, slip=False)
-        account.invalid(unreadable, name, cause)
+        refuse(account, unreadable, name, cause)
     account.invalid(np.isinf(values.numbers) & ~exempt, name, "infinite", _STILL_RUNNING, slip=False)
     if not bounds:
         remedy = "Give one value, or put the two bounds in columns of their own."

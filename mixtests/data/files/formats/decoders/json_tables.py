@@ -20,6 +20,9 @@ from mixtests.data.files.formats.decoders.protocol import (
 
 Record = dict[str, Any]
 Columns = dict[str, list[Any]]
+_CLASSES = {"column": "lower bound", "upper": "upper bound", "count": "bucket count"}  # By role.
+_BOUNDS = frozenset({"bounds", "boundaries", "edges", "breaks", "bins"})
+_BOUND = re.compile(r"(?i)\+?inf(?:inity)?|[\d.]+(?:e[-+]?\d+)?")
 _FEWEST, _PROBE, _DEEPEST, _MOST_LISTS = 5, 200, 4, 40
 
 
@@ -32,9 +35,53 @@ class _Listing:
     promise: int = 0  # Of holding single durations, from 0 to 3.
 
 
+def _is_histogram(value: Any) -> bool:
+    """Counts by their bounds, as in {"0.5": 12, "1": 30, "+Inf": 41}."""
+    return (
+        isinstance(value, dict)
+        and len(value) > 2
+        and all(type(count) is int and _BOUND.fullmatch(bound) for bound, count in value.items())
+        and any("inf" in bound.lower() for bound in value)
+    )
+
+
+def _is_stamped(value: Any) -> bool:
+    """A Unix time and the figure then, which time series often write as text."""
+    return (
+        type(value) is list
+        and len(value) == 2
+        and type(value[0]) in (int, float)
+        and value[0] > 1e9
+        and type(value[1]) is str
+    )
+
+
+@cache
+def _bounds_and_counts(keys: tuple[str, ...]) -> tuple[str, str] | None:
+    bounds = [key for key in keys if names.has(key, _BOUNDS)]
+    counts = [key for key in keys if "counts" in names.words(key)]
+    return (bounds[0], counts[0]) if len(bounds) == len(counts) == 1 else None
+
+
+def _with_classes(record: Record) -> Record:
+    """A histogram as two lists. The bounds stand between the counts, or else around them."""
+    lists = tuple(key for key, value in record.items() if type(value) is list)
+    if len(lists) < 2 or not (pair := _bounds_and_counts(lists)):
+        return record
+    bounds, counts = (record[key] for key in pair)
+    if len(edges := [0, *bounds, None] if len(bounds) < len(counts) else bounds) != len(counts) + 1:
+        return record
+    others = {key: value for key, value in record.items() if key not in pair}
+    return others | dict(zip(_CLASSES.values(), (edges[:-1], edges[1:], counts), strict=True))
+
+
 def _flattened(record: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in record.items():
-        if isinstance(value, dict):
+    for name, value in _with_classes(record).items():
+        if _is_histogram(value):
+            yield prefix + name, [{"bound": bound, "count": count} for bound, count in value.items()]
+        elif _is_stamped(value):
+            yield from ((f"{prefix}{name}.timestamp", value[0]), (prefix + name, value[1]))
+        elif isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value
@@ -52,6 +99,8 @@ def _items(value: Any) -> list[Any]:
     """Lists within the list, as the runs of several forks, are pooled, unless they are rows such as [time, value]."""
     if not isinstance(value, list) or not value or not all(isinstance(each, list) and each for each in value):
         return value if isinstance(value, list) else []
+    if all(map(_is_stamped, value)):
+        return [{"timestamp": moment, "value": figure} for moment, figure in value]
     firsts = [each[0] for each in value[:_PROBE]]
     numbers = all(isinstance(cell, int | float) for each in value[:_PROBE] for cell in each)
     if numbers and len(value[0]) != 2 and (len(firsts) < _FEWEST or firsts != sorted(firsts)):
@@ -69,6 +118,7 @@ def _unnested(records: list[Record], key: str) -> Columns:
     """A row for each item of the lists at `key`, with the lists that run beside them and its record's single values."""
     found: Columns = {}
     rows = 0
+    check_shape(sum(len(each) for record in records if isinstance(each := record.get(key), list)), 1)
     for record in records:
         if not (count := len(items := _items(record.get(key)))):
             continue
@@ -108,11 +158,14 @@ def _nested(name: str, outer: _Listing, records: list[Record]) -> Iterator[tuple
     """The lists within these records that could hold durations. Lists of labels and the like are no tables."""
     records = records[:_PROBE]
     keys = dict.fromkeys(key for record in records for key, value in record.items() if isinstance(value, list))
-    for key in list(keys)[:_MOST_LISTS] if len(outer.path) < _DEEPEST else ():
+    beside = (_CLASSES["upper"], _CLASSES["count"])  # They come with the lower bounds.
+    for key in [key for key in keys if not key.endswith(beside)][:_MOST_LISTS] if len(outer.path) < _DEEPEST else ():
         some = [{key: _items(record.get(key))[:20]} for record in records]
         inner = _rows(_unnested(some, key))
         listing = _Listing(outer.items, (*outer.path, key), _promise(inner, key))
         plain = all(key in each for each in inner)
+        if key.endswith(_CLASSES["column"]):
+            listing.promise = 3
         long = len(inner) >= max(_FEWEST, 3 * len(records)) and len({repr(each.get(key)) for each in inner}) > 2
         title = key if outer.path else f"{name}.{key}".lstrip(".")
         if (listing.promise > 1 and len(inner) >= _FEWEST) or (listing.promise and plain and long):
@@ -176,12 +229,17 @@ def _json_table(found: Any) -> Columns | list[list[Any]]:
     if isinstance(found.get("columns"), list) and isinstance(found.get("data"), list):
         return [found["columns"], *found["data"]]
     parts = list(found.values())
+    if _is_histogram(found):
+        return _json_table({"buckets": found})
     if parts and all(isinstance(each, dict) and each.keys() == parts[0].keys() for each in parts):
         if all(key.isdecimal() for key in parts[0]):
             return {name: list(each.values()) for name, each in found.items()}
-        if not all(key.isdecimal() for key in found):
+        if all(key.isdecimal() for key in found):
+            return _json_table(parts)
+        if len(parts) > 1:
             return _json_table([each | {"key": each.get("key", key)} for key, each in found.items()])
-        return _json_table(parts)
+        if len(parts[0]) >= _FEWEST and all(isinstance(each, dict) for each in parts[0].values()):
+            return _json_table(parts[0])
     lists = {name: each for name, each in _flattened(found) if isinstance(each, list) and each}
     nested = {
         name: each for name, each in lists.items() if isinstance(each[0], dict | list) and name != "schema.fields"
@@ -196,6 +254,8 @@ def _json_table(found: Any) -> Columns | list[list[Any]]:
 def json_text(data: bytes) -> Contents:
     # Counted in the text, so that a table past the limit is never built.
     check_shape(max(data.count(b"},") + data.count(b"}\n"), data.count(b"],") + data.count(b"]\n")), 1)
+    for numbers in re.finditer(rb'\[[^][{}"]{1000}[^][{}"]*+', data):
+        check_shape(data.count(b",", *numbers.span()), 1)
     text, decoder, blanks = data.decode(), json.JSONDecoder(), re.compile(r"\s*")
     values, position = [], 0
     while (position := blanks.match(text, position).end()) < len(text):  # type: ignore[union-attr]
@@ -205,6 +265,8 @@ def json_text(data: bytes) -> Contents:
     if isinstance(table, dict):
         check_shape(rows := max(map(len, table.values()), default=0), len(table))
         answer["names"] = list(table)
+        roles = {role: name for role, end in _CLASSES.items() for name in table if name.rpartition(".")[2] == end}
+        answer["declared"] = roles if len(roles) == len(_CLASSES) else {}
         return "columns", json_lines(each + [None] * (rows - len(each)) for each in table.values())
     check_shape(len(table), max(map(len, table), default=0))
     return "grid", json_lines(["" if c is None else as_text(c) for c in each] for each in zip_longest(*table))

@@ -96,7 +96,9 @@ def _unused_counts(table: Table, choices: Choices, remarks: Remarks) -> None:
     for name in sorted(free, key=names.count_strength, reverse=True):
         values = finite(table, name)
         strength = names.count_strength(name) or int(
-            names.has(name, names.ENDINGS) and values.max(initial=0) > 9 and bool(choices.start or choices.upper)
+            names.has(name, names.ENDINGS | names.ENDED)
+            and values.max(initial=0) > 2
+            and bool(choices.start or choices.upper)
         )
         by_values = sorted_table and not names.names_an_id(name) and np.unique(values).size > 2
         by_values = by_values and not (names.names_a_duration(name) or names.has(name, names.TRAITS))
@@ -125,7 +127,9 @@ def _unused_counts(table: Table, choices: Choices, remarks: Remarks) -> None:
 def _frequencies(table: Table, choices: Choices, remarks: Remarks) -> None:
     """The chosen column may be the frequencies of the ascending values beside it."""
     column, free = str(choices.column), free_columns(table, choices, NUMBERS)
-    if choices.count or choices.gaps or len(free) != 1 or names.names_an_id(free[0]) or names.unit_in(column):
+    if choices.count or choices.gaps or len(free) != 1 or names.unit_in(column):
+        return
+    if names.names_an_id(free[0]) and not names.count_strength(column):
         return
     values, counts = finite(table, free[0]), finite(table, column)
     if 4 <= values.size == counts.size and (np.diff(values) > 0).all() and holds_counts(table, column):

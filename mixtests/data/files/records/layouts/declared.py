@@ -18,7 +18,7 @@ def _find(table: Table, choices: Choices, remarks: Remarks) -> Choices:
     }
     if "count" in table.declared and not (choices.count or "count" in taken):
         taken.pop("cumulative", None)
-    if set(taken) & {"event", "entry", "cumulative"}:
+    if set(taken) & {"event", "entry", "cumulative"} and not table.counts_are_new:
         remarks.notes.append(f"The file declares the roles of its columns {flags_for(**taken)}.")
     return replace(choices, **taken)
 

@@ -11,7 +11,8 @@ from mixtests.arrays import Flags, Floats, Integers
 from mixtests.data.files import names
 from mixtests.data.files.account import Account, Remarks
 from mixtests.data.files.cells.statuses import labels
-from mixtests.data.files.cells.values import NUMBERS, TEXT
+from mixtests.data.files.cells.units import DAY
+from mixtests.data.files.cells.values import DATES, NUMBERS, TEXT, Values
 from mixtests.data.files.choices import EVERY_CELL, Choices
 from mixtests.data.files.records.attributes import NO_LABEL, named_levels
 from mixtests.data.files.records.layouts.status import closing_levels, guess, propose_event
@@ -19,6 +20,7 @@ from mixtests.data.files.records.previews import (
     PROBE,
     considered,
     finite,
+    free_columns,
     holds_counts,
     in_order,
     preview,
@@ -26,10 +28,14 @@ from mixtests.data.files.records.previews import (
 )
 from mixtests.data.files.records.spells import Spells
 from mixtests.data.files.records.steps import Layout
+from mixtests.data.files.records.times import Times, check
 from mixtests.data.files.table import Table
+from mixtests.errors import InputError
 
 _FEWEST_PAIRS = 3
 _FIRST_YEAR = 1_900  # A period's number from here on is a date.
+_PERIODS = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 30.44, "quarters": 91.3, "years": 365.25}  # In days.
+_IRREGULAR = "The dates of each unit are not a period apart, so its rows cannot be counted. Use the gaps (--gaps)."
 
 
 def _follow_on(table: Table, unit: str, start: str, stop: str) -> bool:
@@ -58,7 +64,38 @@ def pieces(table: Table, choices: Choices) -> tuple[str, str, str] | None:
     return None
 
 
+def _numbered(dates: Floats) -> tuple[Floats, str]:
+    """Each date as the number of its calendar period, and the unit of those periods."""
+    distinct = np.unique(dates[np.isfinite(dates)])
+    if distinct.size < 2:
+        return dates, ""
+    step = np.median(steps := np.diff(distinct))
+    numbers = _FIRST_YEAR + np.r_[0, np.maximum((steps / step).round(), 1).cumsum()]
+    unit = next((unit for unit, days in _PERIODS.items() if abs(step / DAY / days - 1) < 0.05), "")
+    return np.interp(dates, distinct, numbers), unit
+
+
+def _dated_periods(table: Table, choices: Choices) -> str | None:
+    """A lone column of dates, if each unit has a row for every period of the calendar until its end."""
+    if not (choices.id and choices.event) or choices.join is False or not _a_time_a_row(choices):
+        return None
+    dated = [name for name in considered(table, choices.unused) if preview(table, name).kind == DATES]
+    numbers = free_columns(table, choices, NUMBERS)
+    if not choices.column and (len(dated) != 1 or any(map(names.names_a_duration, numbers))):
+        return None
+    if (column := choices.column or dated[0]) not in dated:
+        return None
+    times, unit = _numbered(whole_column(table, column, choices))
+    regular = unit and _Sequence(table.frame[choices.id], times, None, np.ones(times.size, bool)).period == 1
+    return column if regular else None
+
+
 def _find(table: Table, choices: Choices, remarks: Remarks) -> Choices:
+    if column := _dated_periods(table, choices):
+        if choices.join is None:
+            flags = remarks.offer("Use the gaps", gaps=True, join=None)
+            remarks.notes.append(f"Each row is read as a period. For the gaps between the dates, say so {flags}.")
+        return replace(choices, column=column, join=True)
     if (
         not (choices.column or choices.start or choices.gaps)
         and (found := pieces(table, choices))
@@ -235,12 +272,21 @@ def _join_periods(account: Account, choices: Choices, spells: Spells) -> None:
     first, last = np.flatnonzero(opens), np.flatnonzero(closes)
     # After an end, the unit's next spell is watched from that time on.
     entry = np.where(np.r_[False, sequence.rising], np.roll(sequence.times, 1), 0)[first]
+    if spells.end.kind == DATES and not period:
+        raise InputError(_IRREGULAR)
     if period and sequence.times.min() >= _FIRST_YEAR:
         ended = np.isfinite(spells.high[rows[last]])
         spells.low[rows[last]] = last - first + 1
         spells.high[rows[last]], entry = np.where(ended, spells.low[rows[last]], np.inf), 0 * entry
         account.warnings.append(
             f"{choices.column!r} holds calendar periods, so each spell lasts as many as it has rows."
+        )
+    elif period and sequence.ended[sequence.times == 0].any():
+        spells.low[rows[last]] += period
+        spells.high[rows[last]] += period
+        entry = sequence.times[first]
+        account.warnings.append(
+            f"{choices.column!r} numbers the periods from 0, so each spell lasts to the end of its last period."
         )
     elif period and (late := (sequence.times[first] > max(period, sequence.times.min())) & (entry == 0)).any():
         entry = np.where(late, sequence.times[first] - period, entry)
@@ -283,6 +329,14 @@ def _join_pieces(account: Account, choices: Choices, spells: Spells) -> None:
     account.notes.append(f"{rows.size:,} rows are pieces of {first.size:,} spells, and were joined by their id.")
 
 
+def _measure(times: Times, end: Values) -> Spells | None:
+    if end.kind != DATES or not (times.choices.join and _a_time_a_row(times.choices)):
+        return None
+    check(times.account, str(times.choices.column), end, np.zeros_like(end.missing), "missing")
+    numbers, unit = _numbered(end.numbers)
+    return Spells(times, end, numbers, numbers.copy(), unit)
+
+
 def _read(account: Account, choices: Choices, spells: Spells) -> None:
     if choices.join and _a_time_a_row(choices):
         _join_periods(account, choices, spells)
@@ -290,4 +344,4 @@ def _read(account: Account, choices: Choices, spells: Spells) -> None:
         _join_pieces(account, choices, spells)
 
 
-HISTORIES = Layout(find=_find, extend=_extend, doubt=_doubt, settle=_settle, read=_read)
+HISTORIES = Layout(find=_find, extend=_extend, doubt=_doubt, settle=_settle, measure=_measure, read=_read)

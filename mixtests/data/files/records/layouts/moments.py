@@ -87,7 +87,7 @@ def _first_gaps(table: Table, choices: Choices, remarks: Remarks) -> Choices:
 def _extend(table: Table, choices: Choices, remarks: Remarks) -> Choices:
     if choices.upper and not holds_dates(table, choices.upper):
         choices = replace(choices, start=None)
-    if choices.start is None and choices.upper is None and holds_dates(table, str(choices.column)):
+    if not (choices.start or choices.upper or choices.join) and holds_dates(table, str(choices.column)):
         if not choices.gaps and names.has(
             str(choices.column), names.ENDS | {"start", "begin", "from", "beginn", "debut"}
         ):
@@ -199,6 +199,11 @@ def _previous(account: Account, choices: Choices, times: Floats) -> Integers:
     ):
         if which.any():
             account.notes.append(f"{said}: {listed_rows(np.sort(account.rows[rows[which]]).tolist())}.")
+    if (lone := opens & np.roll(first, -1) & first).any() and name and not opening[rows[lone]].all():
+        account.warnings.append(
+            f"Units with a single row have no gap, and are left out: {listed_rows(account.rows[rows[lone]].tolist())}. "
+            "That favours short gaps. Add rows for the start and the end of each unit's observation."
+        )
     account.kept[rows[~closes]] = False
     return previous
 

@@ -195,7 +195,7 @@ def _flag_for(table: Table, choices: Choices, running: Flags) -> str | None:
         found = {level.lower() for level in statuses.levels(table.frame[name])}
         placed = len(free) <= 2 or name in beside or names.has(name, names.OUTCOMES)
         is_flag = len(found) == 2 and found <= statuses.YES | statuses.NO | {statuses.BLANK}
-        if is_flag and (placed or _piled_levels(table, choices, name)):
+        if (is_flag or found == {"-1", "0", "1"}) and (placed or _piled_levels(table, choices, name)):
             return name
     few = [
         name
@@ -252,6 +252,12 @@ def _read(account: Account, choices: Choices, spells: Spells) -> None:
         _about_unused(account, choices, np.isinf(spells.high))
         return
     name, column = str(choices.event), str(choices.column)
+    timeless = spells.end.missing & ~account.kept & (account.status != "").to_numpy()
+    if (timeless & ~account.ended).any() and not (choices.start or (account.kept & ~account.ended).any()):
+        account.warnings.append(
+            f"No unit that is still running has a time in {column!r}, and leaving them out loses the longest. Give how "
+            "long each had lasted when last seen, there or in a column of its own (--follow-up)."
+        )
     cause = "marked as censored, though the event column says it ended"
     account.invalid(np.isinf(spells.high) & account.ended, column, cause)
     spells.high[~account.ended] = np.inf

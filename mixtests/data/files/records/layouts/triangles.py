@@ -22,6 +22,10 @@ _NEEDS_SIZES = (
     "The table is a triangle, with a row a cohort and a column a period, but no column says how many units each cohort "
     "had. Add one before the periods."
 )
+_NEEDS_COUNTS = (
+    "The table is a triangle of shares, with a row a cohort and a column a period. Export the numbers of units "
+    "instead, with the size of each cohort."
+)
 
 
 class _Triangle(NamedTuple):
@@ -47,6 +51,13 @@ def _is_staircase(cells: Floats) -> bool:
     return any(not filled[corner].any() and filled[~corner].mean() > 0.25 for corner in corners) and steps >= 3
 
 
+def _is_of_shares(table: Table, heads: list[str], cells: Floats) -> bool:
+    filled = np.column_stack([~missing_cells(table.frame[name]) for name in heads])
+    signed = table.frame[heads].astype("str").apply(lambda column: column.str.endswith("%")).to_numpy(bool)
+    fractions = ((cells >= 0) & (cells <= 1))[filled].all() and (cells[filled] % 1).any()
+    return bool(_is_staircase(filled.astype(float)) and (signed[filled].all() or fractions))
+
+
 def _triangle(table: Table, choices: Choices) -> _Triangle | None:
     if not table.has_header or len(table.columns) > MOST_COLUMNS or len(table.frame) > PROBE:
         return None
@@ -55,6 +66,8 @@ def _triangle(table: Table, choices: Choices) -> _Triangle | None:
     heads, leading = table.columns[run], table.columns[: run.start]
     read = [read_values(table.frame[name], choices.decimal, typed=table.typed) for name in heads]
     cells = np.column_stack([each.numbers for each in read])
+    if _is_of_shares(table, heads, cells) and not choices.column:
+        raise InputError(_NEEDS_COUNTS)
     if any(each.kind != NUMBERS and not each.missing.all() for each in read) or (np.nan_to_num(cells) % 1).any():
         return None
     found = in_periods(heads)

@@ -37,7 +37,24 @@ def _always_earlier(table: Table, name: str, column: str) -> bool:
     return bool(by_chance**early.size < 1e-3 and not derived)
 
 
+def _about_limits(table: Table, choices: Choices, remarks: Remarks) -> None:
+    column = str(choices.column)
+    if choices.seen_by is not None or choices.gaps:
+        return
+    for name in filter(names.names_a_last_chance, free_columns(table, choices, preview(table, column).kind)):
+        limits, times = preview(table, name).numbers, preview(table, column).numbers
+        # A limit at which units pile up is one at which they were censored.
+        if not (times > limits).any() and (times < limits).any() and (times == limits).mean() < 0.1:
+            flags = remarks.offer(f"Seen only if ended by {name!r}", seen_by=name)
+            remarks.warnings.append(
+                f"No row ends after its {name!r}. If a unit was seen only because it had ended by then, choose it "
+                f"{flags}: ignoring it hides the late ends."
+            )
+            return
+
+
 def _doubt(table: Table, choices: Choices, remarks: Remarks) -> None:
+    _about_limits(table, choices, remarks)
     column = str(choices.column)
     if choices.entry is not None or choices.gaps:
         return

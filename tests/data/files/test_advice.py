@@ -1,0 +1,93 @@
+"""Advice does no harm. `test_kinds` and `test_layouts` follow more of it to the right figures."""
+
+import json
+
+import pytest
+
+from mixtests import InputError
+from tests.data.files.common import complaints, follow, read
+from tests.data.files.test_kinds import EXACT, TIMES, date, rows_of, table
+
+
+def hours(*more):
+    return table("hours", [[each] for each in (*TIMES, *TIMES[:5], *more)])
+
+
+def dated(*ends):
+    return table("opened|closed", [(date(i), end) for i, end in enumerate([*map(date, TIMES), *ends])])
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text):
+        (tmp_path / "a").write_text(text, encoding="utf-8")
+        return tmp_path / "a"
+
+    return save
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        (hours("timed out"), "120+"),
+        (hours("inf"), "120+"),
+        (hours(*["not reached"] * 3), "120+"),
+        (hours(-1, -1, -1), "120+"),
+        (hours(*"abcdefgh"), "no slips"),
+        (dated("0001-01-01"), "holds 0001-01-01, which stands for no end"),
+        (dated("9999-12-31"), "holds 9999-12-31, which stands for no end"),
+        (dated("infinity"), "--as-of"),
+        (dated("1901-12-13", "1901-12-13"), "--as-of"),
+    ],
+)
+def test_skipping_is_not_advised_where_it_would_lose_the_longest(text, advice, saved):
+    found = complaints(saved(text), "")
+    assert advice in found and "--skip-invalid" not in found
+
+
+@pytest.mark.parametrize(
+    ("cells", "advice"), [(["1O4"], "--skip-invalid"), (["tbd"] * 3, "--missing tbd"), ([-9] * 3, "--missing=-9")]
+)
+def test_slips_are_skipped_and_codes_are_marked(cells, advice, saved):
+    assert follow(saved(hours(*cells)), "", [advice]).durations.tolist() == TIMES + TIMES[:5]
+
+
+def test_a_limit_of_observation_is_offered(saved):
+    limits = [t + 1 + 37 * (i % 4) for i, t in enumerate(TIMES)]
+    path = saved(table("days|right truncation", zip(TIMES, limits, strict=True)))
+    assert follow(path, "", ["--seen-by 'right truncation'"]).sample.seen_by.tolist() == limits
+    assert not read(table("days|cutoff", [(min(t, 600), 600) for t in TIMES])).offers  # There, units were censored.
+
+
+def test_a_date_limits_each_row_from_its_start():
+    assert read(dated(), seen_by=date(2_000)).sample.seen_by.tolist() == [2_000 - i for i in range(len(TIMES))]
+    with pytest.raises(InputError, match="longer than the limit"):
+        read(dated(), seen_by=date(1_000))
+
+
+def test_counts_beside_their_keys_are_offered_as_frequencies(saved):
+    counts = [40, 25, 14, 9, 5, 2]
+    buckets = [{"key": 50 * i + 50, "doc_count": n} for i, n in enumerate(counts)]
+    path = saved(json.dumps({"aggregations": {"wait": {"buckets": buckets}}}))
+    assert follow(path, "", ["--column key --count doc_count"]).sample.counts.tolist() == counts
+
+
+def test_values_overrule_a_name():
+    rows = [(i * 7 % 9, 12 + i * 5 % 11, 1 - i / 20, t) for i, t in enumerate(TIMES)]
+    assert rows_of(read(table("min|max|survival|dry spell", rows))) == sorted(EXACT)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "cause"),
+    [
+        (table("days|status", [*((t, "dead") for t in TIMES), ("", "alive")]), "--event status", "loses the longest"),
+        (table("id|date", [(min(i, 2), date(t)) for i, t in enumerate(TIMES)]), "--id id", "single row"),
+        (table("id|date", [(i % 2, date(t)) for i, t in enumerate(TIMES)]), "--id id --join", "not a period apart"),
+        (table("x|c", [(t, i % 3 - 1) for i, t in enumerate(TIMES)]), "", "--event c"),
+        ("age,lx\n0,90\n1,70\n2,61\n3,40\n5,8\n", "--column age --count lx", "units that remain"),
+        ("cohort,users,1,2,3\na,90,60%,40%,30%\nb,70,55%,41%,\nc,82,58%,,\n", "--header-row 1", "triangle of shares"),
+        (table("job|mean ms|max ms", [(f"j{t}", t, 3 * t) for t in TIMES]), "", "Export a row for each"),
+    ],
+)
+def test_what_no_reading_can_settle_is_named(text, flags, cause, saved):
+    assert cause in complaints(saved(text), flags)

@@ -2,6 +2,7 @@
 
 from mixtests.conclusion.bootstrap import bootstrap_intervals
 from mixtests.conclusion.columns import rank_columns
+from mixtests.conclusion.conditions import ConditionComparison, compare_conditions
 from mixtests.conclusion.heterogeneity import Heterogeneity, compare_heterogeneity
 from mixtests.conclusion.result import Explanation, explain
 from mixtests.data.covariates import Covariates
@@ -21,11 +22,12 @@ from mixtests.diagnosis.verdict import Verdict
 from mixtests.diagnosis.weibull import WeibullCheck, mixture_or_weibull
 from mixtests.errors import InputError
 from mixtests.figures import results as _figures  # noqa: F401  It registers on the door.
-from mixtests.fitting.family_fit import FamilyFit, fit_family
-from mixtests.fitting.mixture_fit import MixtureFit, fit_mixture
+from mixtests.fitting.fit import Fit, fit_model
+from mixtests.fitting.mixture_fit import FamilyFit, MixtureFit, fit_family, fit_mixture
 from mixtests.fitting.premise import Premise
 from mixtests.models.baselines import Baseline
-from mixtests.models.families import FAMILIES
+from mixtests.models.combinations import Causes, Delayed, Groups
+from mixtests.models.families import FAMILIES, Family
 from mixtests.models.populations import ContinuousMixture, Mixture, Subpopulations
 from mixtests.models.rounding import Rounding
 from mixtests.procedures.climbing.em import EMRun, EMSettings, run_em
@@ -50,17 +52,23 @@ __all__ = [
     "AroundMean",
     "AroundTrueMean",
     "Baseline",
+    "Causes",
     "Choices",
     "CombinedTest",
     "ComponentCount",
+    "ConditionComparison",
     "ContinuousMixture",
     "Covariates",
+    "Delayed",
     "Diagnosis",
     "EMRun",
     "EMSettings",
     "Explanation",
+    "Family",
     "FamilyFit",
+    "Fit",
     "GroupDiagnosis",
+    "Groups",
     "Heterogeneity",
     "InputError",
     "MixingDistribution",
@@ -89,6 +97,7 @@ __all__ = [
     "atlas_power",
     "atlas_power_of_three",
     "bootstrap_intervals",
+    "compare_conditions",
     "compare_heterogeneity",
     "compare_units",
     "corrected_statistics",
@@ -101,6 +110,7 @@ __all__ = [
     "explain",
     "fit_family",
     "fit_mixture",
+    "fit_model",
     "html_report",
     "likelihood_surface",
     "load_example",

@@ -1,10 +1,11 @@
 """How a result prints: the same paragraphs and tables, as text in a terminal and as HTML in a notebook."""
 
 import html
+import json
 import sys
 import textwrap
 import unicodedata
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -51,6 +52,11 @@ def _as_html(block: Block) -> str:
     if isinstance(block, str):
         return f'<p style="max-width: 52em">{html.escape(block)}</p>'
     return block.to_html(float_format=_number, na_rep="", max_rows=_MOST_ROWS, border=0)
+
+
+def plain_records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A dictionary a row, with its index. JSON has no NaN or infinity, so both become None."""
+    return list(json.loads(frame.reset_index().to_json(orient="records", double_precision=15)))
 
 
 class Displayed:

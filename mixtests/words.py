@@ -22,5 +22,19 @@ def format_share(share: float) -> str:
     return "under 1%" if share < 0.005 else "over 99%" if share >= 0.995 else f"{share:.0%}"
 
 
+def format_percent(share: float) -> str:
+    """To a tenth of a point, or finer where that would show a share near 0 or 1 as none or all."""
+    gap = 100 * min(share, 1 - share)
+    return f"{share:.{1 if gap >= 0.1 else min(1 - math.floor(math.log10(gap)), 5) if gap > 5e-6 else 0}%}"
+
+
 def format_mean(mean: float) -> str:
     return "no finite mean" if math.isinf(mean) else f"mean {format_number(mean)}"
+
+
+def in_words(count: int) -> str:
+    return ("no", "one", "two", "three", "four", "five", "six")[count] if count < 7 else f"{count:,}"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -14,32 +14,25 @@ from mixtests.dashboard.views.sample import (
     weibull,
 )
 
-with shell.page(
-    "sample", "Choose a file of your own, or try the examples. The answer comes first, the evidence after."
-):
-    settings, results = show.split()
+with shell.page("sample", "Choose a file of your own, or try the examples."):
+    settings, results = show.split(results_first=True)
     with settings:
         controls.settings()
     with results:
         with show.problems_here():
             subject = Subject.of(source.current())
-            groups = columns.group_plan(subject)
         fills: list[arrival.Fill | None] = [answer.headline(subject)]
-        answer.what_was_read(subject)
+        answer.warnings(subject)
+        fills.append(answer.numbers_and_picture(subject))
         status = Status()
-        fills.append(answer.picture(subject))
-        answer.provenance(subject)
-        fills += [answer.next_steps(subject), answer.models(subject), columns.which_column(subject)]
-    fills += [
-        columns.covariates(subject),
-        columns.units(subject),
-        tests.every_test(subject),
-        columns.within_groups(subject, groups),
-        pictures.more_pictures(subject),
-        tests.one_test(subject),
-        weibull.weibull_question(subject),
-    ]
-    lineup.offer(subject)
+        answer.what_was_read(subject)
+        column = columns.which_column(subject)
+    fills += [columns.conditions(subject), column, columns.covariates(subject), columns.units(subject)]
+    fills += [answer.models(subject), pictures.more_pictures(subject)]
+    linked = any(each.value != each.default for each in (tests.DETAIL, weibull.WEIBULL_CHECK, weibull.T_STAR))
+    with show.on_request("Every test", linked):
+        fills += [tests.every_test(subject), tests.one_test(subject), weibull.weibull_question(subject)]
+    fills.append(columns.within_groups(subject))
     closing.assumptions(subject)
-    closing.downloads(subject, groups)
-    arrival.fill_as_results_arrive(subject, groups, status, fills)
+    lineup.offer(subject)
+    arrival.fill_as_results_arrive(subject, status, [*fills, closing.downloads(subject)])

@@ -7,6 +7,18 @@ from scipy import stats
 import mixtests
 
 
+class LogT:
+    def __init__(self, *parameters):
+        self.parameters = parameters
+
+    def sf(self, t):
+        with np.errstate(divide="ignore"):
+            return stats.t.sf(np.log(t), *self.parameters)
+
+    def pdf(self, t):
+        return stats.t.pdf(np.log(t), *self.parameters) / t
+
+
 def log_likelihood(sample, laws, weights=(1.0,), coefficients=None):
     pace = 1.0 if coefficients is None else np.exp(-sample.z @ np.asarray(coefficients))
 

@@ -19,7 +19,6 @@ LAYERS = [
     {"dashboard", "cli"},
 ]
 LAYER_OF = {part: level for level, parts in enumerate(LAYERS) for part in parts}
-EXCEPTIONS = {("mixtests.fitting.mixture_fit", "procedures")}  # It borrows the search behind `count_components`.
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "mixtests").rglob("*.py")
@@ -56,7 +55,7 @@ def test_imports_run_downwards():
         for other in modules_imported(module)
         if LAYER_OF[other.split(".")[1]] > LAYER_OF[module.split(".")[1]]
     }
-    assert upwards == EXCEPTIONS
+    assert upwards == set()
 
 
 def test_the_modules_form_no_circle():

@@ -42,6 +42,7 @@ def good():
         "source": b"hours,status\n1.5,1\n2,1\n7,0\n3,1\n19,1\n4,1\n",
         "name": "aircondit",
         "groups": ["a", "b"] * 15,
+        "labels": ["a", "b"] * 15,
         "diagnosis": result,
         "fit": mixtests.fit_mixture(DURATIONS),
         "alternative": MIXTURE,

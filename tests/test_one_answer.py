@@ -110,6 +110,7 @@ def test_a_generator_stands_for_the_seed_that_it_gives(name):
 
 # Reachable from a result, but named by no page of the manual.
 WORKING_PARTS = {"plan", "law", "effort", "cost", "table", "evidence", "finding", "words", "ranked", "family"}
+WORKING_PARTS |= {"search", "top", "structure", "ways"}
 
 
 def own_classes(annotation):
@@ -133,5 +134,5 @@ def test_every_type_that_a_user_meets_is_exported_and_documented():
         for kind in own_classes(hints.pop()) - met:
             met.add(kind)
             hints += offered_by(kind)
-    assert {kind.__name__ for kind in met if getattr(mixtests, kind.__name__, None) is not kind} <= {"Fit"}
+    assert {kind.__name__ for kind in met if getattr(mixtests, kind.__name__, None) is not kind} == set()
     assert [kind for kind in met if (inspect.getdoc(kind) or "").startswith(f"{kind.__name__}(")] == []

@@ -192,6 +192,9 @@ def test_json(name, folder, capsys):
     now = json.loads(capsys.readouterr().out)
     for path in recorded(name):
         before = json.loads(path.read_text(encoding="utf-8"))
+        if (frailty := before.get("heterogeneity", {}).get("Gamma frailty", {})).get("spread") == "variance 0":
+            # That is the model without heterogeneity, whose shape the release's search missed in the sixth digit.
+            frailty["shape"] = before["heterogeneity"]["No heterogeneity"]["shape"]
         assert_same(before, now, before["replications"])
 
 

@@ -48,9 +48,9 @@ def everything_recorded():
 RESULTS = {
     "diagnosis": (diagnosis, "99 replications, seed 0"),
     "groups": (lambda: mixtests.diagnose_groups(DURATIONS, ["a", "b"] * 30, "ds", replications=99), "p_holm"),
-    "fit": (lambda: mixtests.fit_mixture(DURATIONS), "2-component exponential fit"),
+    "fit": (lambda: mixtests.fit_mixture(DURATIONS), "Two exponentials"),
     "regression": (lambda: mixtests.fit_mixture(everything_recorded(), 1), "site=b"),
-    "family": (lambda: mixtests.fit_family(everything_recorded(), "gamma"), "Gamma fit"),
+    "family": (lambda: mixtests.fit_family(everything_recorded(), "gamma"), "One gamma"),
     "mixing": (lambda: mixtests.mixing_distribution(DURATIONS), "No further component"),
     "em": (lambda: mixtests.run_em(DURATIONS), "stopped after"),
     "reading": (lambda: mixtests.load_example("veterans"), "9 censored"),

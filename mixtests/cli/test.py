@@ -3,7 +3,7 @@
 import argparse
 import json
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,20 +20,28 @@ from mixtests.diagnosis.groups import GroupDiagnosis, diagnose_groups
 from mixtests.diagnosis.result import Diagnosis, diagnose
 from mixtests.diagnosis.t_star import corrected_statistics
 from mixtests.diagnosis.units import UnitComparison, compare_units, repeats
+from mixtests.display import plain_records
 from mixtests.errors import InputError
+from mixtests.fitting import cautions
 from mixtests.models.baselines import SPELLINGS
 from mixtests.models.rounding import RULES
+from mixtests.report import code, numbers
+from mixtests.report.conditions import Compared, compared
 from mixtests.report.html import html_report
 from mixtests.report.tables import (
     readable_coefficients,
+    readable_conditions,
+    readable_fit,
     readable_groups,
     readable_heterogeneity,
     readable_models,
     readable_outcomes,
+    readable_readings,
 )
 from mixtests.version import stamp
 
 _MODELS_SHOWN = 6
+_KEYS = {"quantile": "quantiles"}  # In the JSON, where they differ from the methods' names.
 
 
 def _resolution(text: str) -> str | float:
@@ -65,6 +73,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     testing.add_argument("--rounding", choices=["auto", *RULES], default="auto")
     testing.add_argument("--t-star", action="store_true", help="add Mosler & Haferkamp's corrected statistics")
     testing.add_argument("--no-explain", action="store_true", help="give the verdict without the conclusion")
+    testing.add_argument(
+        "--running-from", type=float, metavar="TIME", help="a time-out: ends from there on had not ended"
+    )
+    asking = parser.add_argument_group("numbers, with bounds that allow for the choice of model")
+    asking.add_argument("--quantiles", type=list_of(float), metavar="SHARES", help="default: 0.1,0.5,0.9,0.99")
+    asking.add_argument("--survival-at", type=list_of(float), metavar="TIMES", help="with the mean up to each time")
+    asking.add_argument("--age", type=float, default=0.0, help="ask those of the units that have reached this age")
+    asking.add_argument("--at", default="", metavar="NAME=VALUE,…", help="ask at these covariates")
+    asking.add_argument("--mission", type=float, metavar="TIME", help="find the best burn-in for a mission this long")
+    asking.add_argument("--horizon", type=float, metavar="TIME", help="count the ends to come within this time")
     output = parser.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print one JSON object")
     output.add_argument("--report", type=Path, metavar="FILE", help="write a self-contained HTML report")
@@ -85,6 +103,8 @@ class _Results:
     units: UnitComparison | None
     columns: pd.DataFrame | None
     corrected: pd.DataFrame | None
+    answers: Mapping[str, pd.DataFrame]
+    conditions: Compared | None
 
 
 def _as_json(results: _Results, options: argparse.Namespace) -> str:
@@ -100,6 +120,11 @@ def _as_json(results: _Results, options: argparse.Namespace) -> str:
     }
     if why := results.why:
         found |= {"conclusion": why.conclusion, "why": why.to_dict()}
+    found |= {_KEYS.get(e.attrs["method"], e.attrs["method"]): plain_records(e) for e in results.answers.values()}
+    if conditions := results.conditions:
+        facts = {name: getattr(conditions.found, name) for name in ("differs", "p_value", "summary")}
+        found["conditions"] = {"column": conditions.column, **facts, "groups": plain_records(conditions.found.groups)}
+        found["warnings"] = [*found["warnings"], *filter(None, [conditions.warning])]
     if grouped := results.grouped:
         found |= {"groups": _records(grouped.table), "groups_summary": grouped.summary}
     if units := results.units:
@@ -130,13 +155,43 @@ def _paragraph(*sentences: str) -> str:
     return textwrap.fill(" ".join(sentences), 100)
 
 
+def _numbers(results: _Results) -> Iterator[str]:
+    unit = results.reading.unit
+    if conditions := results.conditions:
+        found = conditions.found
+        yield _paragraph(
+            conditions.warning, f"By {conditions.column}: {found.headline}.", *found.sentences(unit)
+        ).strip()
+        yield readable_conditions(found).to_string(index_names=False)
+    for title, table in results.answers.items():
+        sentences = numbers.in_sentences(table, unit)
+        yield (
+            _paragraph(*sentences) if sentences else f"{title}:\n{numbers.readable(table).to_string(index_names=False)}"
+        )
+
+
+def _asked(options: argparse.Namespace) -> numbers.Asked:
+    shares, times = tuple(options.quantiles or numbers.USUAL_SHARES), tuple(options.survival_at or ())
+    asked = numbers.Asked(
+        shares, times, options.age, options.mission, options.horizon, numbers.covariates_in(options.at)
+    )
+    if options.no_explain and asked != numbers.Asked():
+        raise InputError("Quantiles, survival and the like come from the conclusion. Leave out --no-explain.")
+    return asked
+
+
 def _explained(results: _Results) -> Iterator[str]:
     if why := results.why:
         yield _paragraph(f"Conclusion ({why.conclusion}): {why}", *why.notes)
+        yield _paragraph(f"{why.finding.model.name}, with 95% bounds.", *why.fit.notes, *cautions.of_maximum(why.fit))
+        yield readable_fit(why.groups, why.fit).T.to_string(header=why.fit.components > 1)
+        if len(why.readings) > 1:
+            yield readable_readings(why).to_string(index_names=False)
+        yield from _numbers(results)
         yield readable_models(why).head(_MODELS_SHOWN).drop(columns="AIC behind").to_string(index_names=False)
     if covariates := results.diagnosis.premise.sample.covariates:
         yield _paragraph(f"Covariates: {covariates}.")
-        yield readable_coefficients(results.diagnosis.null_fit).to_string(index_names=False)
+        yield readable_coefficients(why.fit if why else results.diagnosis.null_fit).to_string(index_names=False)
     if left := results.left:
         yield from (_paragraph(left.summary, left.assumed), readable_heterogeneity(left).to_string(index_names=False))
     if results.columns is not None and (summary := summarise_columns(results.columns)):
@@ -174,7 +229,10 @@ def run(options: argparse.Namespace) -> None:
         check_writable(path)
         if path.resolve() == Path(options.file).resolve():
             raise InputError(f"Writing {path} would overwrite the data. Choose another name.")
-    reading = read_file(options)
+    asked, reading = _asked(options), read_file(options)
+    loader, answers, conditions = loader_code(options, reading), dict[str, pd.DataFrame](), None
+    if options.running_from is not None:
+        reading, loader = code.running_from(reading, loader, options.running_from)
     settings = {
         name: getattr(options, name)
         for name in ("tests", "alpha", "replications", "seed", "baseline", "resolution", "rounding")
@@ -187,7 +245,8 @@ def run(options: argparse.Namespace) -> None:
         said = {} if options.baseline is _USUAL_BASELINE else {"baseline": options.baseline}
         left = compare_heterogeneity(premise, **said)
     if not options.no_explain:
-        why = Explanation.of(result, reading.dates, reading.unit)
+        why = Explanation.of(result, reading=reading)
+        answers, conditions = asked.answers(why), compared(why, reading)
         if result.verdict_outcome.reject and reading.other_columns.shape[1]:
             columns = rank_columns(premise, reading.other_columns)
     if reading.ids is not None and repeats(reading.ids):
@@ -197,7 +256,8 @@ def run(options: argparse.Namespace) -> None:
             result,
             reading,
             title=Path(options.file).name,
-            loader=loader_code(options, reading),
+            loader=loader,
+            answers=answers,
             groups=grouped.table if grouped else None,
             explain=why or False,
             heterogeneity=left,
@@ -206,5 +266,7 @@ def run(options: argparse.Namespace) -> None:
     if options.csv:
         origin = {name: settings[name] for name in ("alpha", "seed", "baseline", "resolution", "rounding")}
         write_table(options.csv, result.to_frame().reset_index().assign(**stamp(**origin)))
-    results = _Results(reading, result, why, grouped, left if why else None, units, columns, corrected)
+    results = _Results(
+        reading, result, why, grouped, left if why else None, units, columns, corrected, answers, conditions
+    )
     print(_as_json(results, options) if options.json else _as_text(results))

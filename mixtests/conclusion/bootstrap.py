@@ -1,6 +1,6 @@
-"""Percentile intervals for a mixture, from samples of its fit."""
+"""Percentile intervals for a fit, from samples of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -8,42 +8,40 @@ import pandas as pd
 from mixtests.arrays import Floats
 from mixtests.diagnosis.components import REPLICATIONS
 from mixtests.errors import SeedLike, as_seed, result_of, whole_number
-from mixtests.fitting.mixture_fit import (
-    MixtureFit,
-    component_means,
-    natural_parameters,
-)
-from mixtests.procedures.climbing.search import best_fit, best_with_never_ending
-from mixtests.procedures.inputs.batch import Batch
+from mixtests.fitting.fit import Fit
+from mixtests.fitting.search.maximum import Search
+from mixtests.models.rows import Rows
 from mixtests.simulation.chunks import MAX_REPLICATIONS, Request
 from mixtests.simulation.engine import simulate
 from mixtests.simulation.progress import ProgressLike
-from mixtests.simulation.scenario import fitted_scenario
+from mixtests.simulation.resampling import FittedLifetimes, Resampling
 
 
 @dataclass(frozen=True)
 class Refit:
-    """A row of k scales, k weights and the shape."""
+    """Each sample's point. Only a fit that is well determined can be trusted to show which hill to climb."""
 
-    components: int
-    free_shape: bool
-    never_ends: bool = False  # Whether the last of the k never does.
+    truth: FittedLifetimes
+    determined: bool
 
-    def __call__(self, batch: Batch) -> Floats:
-        search = best_with_never_ending if self.never_ends else best_fit
-        ends = batch.shared(search, self.components - self.never_ends, self.free_shape, False)
-        return np.column_stack(natural_parameters(ends, batch))
+    def __call__(self, samples: list[list[Rows]]) -> Floats:
+        model, point = self.truth.model, np.array(self.truth.point)
+        searches = (
+            Search(rows.merged() if rows.bracketed.any() else rows, self.truth.clock, self.truth.origin)
+            for (rows,) in samples
+        )
+        return np.array([(e.from_point(model, point) if self.determined else e.maximum(model)).point for e in searches])
 
 
 def bootstrap_intervals(
-    fit: MixtureFit, replications: int = REPLICATIONS, seed: SeedLike = 0, progress: ProgressLike = None
+    fit: Fit, replications: int = REPLICATIONS, seed: SeedLike = 0, progress: ProgressLike = None
 ) -> pd.DataFrame:
-    """95% percentile intervals for a mixture, from samples of the fit that are recorded as the data were.
+    """95% percentile intervals for a fit's groups, from samples of the fit that are recorded as the data were.
 
     Parameters
     ----------
-    fit : MixtureFit
-        From `fit_mixture`.
+    fit : Fit
+        From `fit_model`, `fit_mixture` or `fit_family`.
     replications : int
         Samples to refit, 39 at the least.
     seed, progress
@@ -67,25 +65,23 @@ def bootstrap_intervals(
     >>> table["mean"].between(table["mean_low"], table["mean_high"]).tolist()
     [True, True]
     """
-    result_of("fit", fit, MixtureFit, "fit_mixture")
-    k, measure = fit.components, Refit(fit.components, fit.premise.baseline.estimates_shape, fit.never_ends)
+    truth = FittedLifetimes.of(result_of("fit", fit, Fit, "fit_model or fit_mixture"))
+    frame, measure = fit.to_frame(), Refit(truth, fit.converged and not any(fit.flags))
     replications = whole_number("replications", replications, 39, MAX_REPLICATIONS)
-    request = Request(fitted_scenario(fit), (measure,), replications, as_seed(seed))
-    draws = simulate(request, progress)[measure]
-    scales, weights, premise = draws[:, :k], draws[:, k : 2 * k], fit.premise
-    means = [component_means(premise, row[:k], row[-1]) for row in draws]
-    varying = {"weight": weights, "typical_mean" if premise.sample.covariates else "mean": np.array(means)}
-    if premise.sample.late:
-        twins = [
-            replace(fit, typical_scales=s, origin_weights=w, shape=g)
-            for s, w, g in zip(scales, weights, draws[:, -1], strict=True)
-        ]
-        varying |= {
-            "weight": np.array([each.weights for each in twins]),
-            "weight_seen": np.array([each.seen_weights for each in twins]),
-        }
-    frame = fit.to_frame()
-    for name, values in varying.items():
-        # No interpolation, as a mean can be infinite.
-        frame[f"{name}_low"], frame[f"{name}_high"] = np.quantile(values, [0.025, 0.975], axis=0, method="inverted_cdf")
+    request = Request(Resampling.of((truth, fit.search.rows)), (measure,), replications, as_seed(seed))
+    parts = np.array_split(simulate(request, progress)[measure], 1 + replications // 200)
+    medians, means = (
+        np.concatenate([np.stack([function(group, points) for group in fit.partition], axis=1) for points in parts])
+        for function in (fit.log_median, fit.log_mean)
+    )
+    varying = {
+        "weight": np.exp(fit.log_shares(np.concatenate(parts))),
+        "typical_mean" if "typical_mean" in frame else "mean": fit.in_time(means),
+    }
+    if fit.selected:
+        varying["weight_seen"] = np.concatenate([fit.seen_shares(points) for points in parts])
+    for name, values in (varying | {"median": fit.in_time(medians)}).items():
+        if name in frame:  # No interpolation, as a mean can be infinite.
+            ordered = np.take_along_axis(values, medians.argsort(axis=1, kind="stable"), axis=1)
+            frame[f"{name}_low"], frame[f"{name}_high"] = np.quantile(ordered, [0.025, 0.975], 0, method="inverted_cdf")
     return frame

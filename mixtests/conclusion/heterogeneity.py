@@ -11,10 +11,9 @@ from mixtests.arrays import Column
 from mixtests.data.sample import Durations
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError
-from mixtests.fitting.family_fit import FamilyFit, fit_family
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.fitted_rows import fits_intervals
-from mixtests.fitting.mixture_fit import MixtureFit, fit_mixture, most_components
+from mixtests.fitting.mixture_fit import FamilyFit, MixtureFit, fit_family, fit_mixture, most_components
 from mixtests.fitting.premise import Premise, amended, honours_settings, settle
 from mixtests.models.baselines import EXPONENTIAL
 from mixtests.words import format_share, listed
@@ -25,7 +24,7 @@ _CLEARLY_NOT_ONE = 0.05  # A shape's distance from 1.
 
 
 def _shape(fit: Fit) -> float:
-    return fit.shape if isinstance(fit, MixtureFit) else fit.estimates.get("shape", 1.0)  # type: ignore[attr-defined]
+    return fit.shape if isinstance(fit, MixtureFit) else fit.estimates.get("shape", 1.0)
 
 
 def _spread(fit: Fit) -> str:

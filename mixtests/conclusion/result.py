@@ -9,22 +9,26 @@ from plotly.graph_objects import Figure
 
 from mixtests import door
 from mixtests.arrays import Column
-from mixtests.conclusion import wording
-from mixtests.conclusion.adequacy import misfit_of
-from mixtests.conclusion.evidence import Evidence
-from mixtests.conclusion.notes import notes
-from mixtests.conclusion.parts import Tester
-from mixtests.conclusion.rivals import Rival
+from mixtests.conclusion.evidence.adequacy import misfit_of
+from mixtests.conclusion.evidence.gathered import Evidence
+from mixtests.conclusion.evidence.parts import Tester
+from mixtests.conclusion.evidence.rivals import Rival, by_bic
 from mixtests.conclusion.rule import Case, Finding, decide
+from mixtests.conclusion.weighing import weighed
+from mixtests.conclusion.wording.notes import notes
+from mixtests.conclusion.wording.sentences import Words, words_for
 from mixtests.data.files.reading import Reading
 from mixtests.data.sample import Durations
 from mixtests.diagnosis.plan import Plan
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.verdict import VERDICT_TEST
-from mixtests.display import Block, Displayed, printable
-from mixtests.errors import InputError, SeedLike
+from mixtests.display import Block, Displayed, plain_records, printable
+from mixtests.errors import InputError, SeedLike, result_of
+from mixtests.fitting.answers.bounds import Curve
+from mixtests.fitting.answers.decisions import Decisions
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.premise import honours_settings, settle
+from mixtests.memo import Memo
 from mixtests.models.baselines import BaselineLike
 from mixtests.simulation.engine import current_engine
 from mixtests.simulation.progress import ProgressLike
@@ -46,24 +50,101 @@ def _as_dates(dates: Any, size: int) -> pd.Series | None:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Explanation(Displayed):
-    """What `explain` returns. As a string it is one paragraph."""
+class Explanation(Decisions, Memo, Displayed):
+    """What `explain` returns. As a string it is one paragraph.
+
+    Its numbers, such as `quantile`, are those of `fit`. Their bounds also allow for the models that the sample cannot
+    rule out. Where every model is off, numbers and bounds come from the sample's own curve.
+
+    Attributes
+    ----------
+    conclusion, headline : str
+        The label, and the answer in a few words.
+    fit : Fit
+        The model of the headline, in which components that share one hump are one group.
+    groups : pandas.DataFrame
+        Those of `fit`.
+    readings : dict
+        If the sample cannot choose between two models, both fits by name. Otherwise `fit` alone.
+    pattern : str or None
+        Along the rows: "step", "steps", "trend" or "runs".
+    limit : float or None
+        The value at which ends pile up as at a time-out. `Sample.running_from` takes them as still running.
+    """
 
     evidence: Evidence
     finding: Finding
-    words: wording.Words
 
     @classmethod
     def of(
-        cls, diagnosis: Diagnosis, dates: Column | None = None, unit: str = "", progress: ProgressLike = None
+        cls,
+        diagnosis: Diagnosis,
+        dates: Column | None = None,
+        unit: str = "",
+        progress: ProgressLike = None,
+        *,
+        reading: Reading | None = None,
     ) -> "Explanation":
         """For a diagnosis that is already at hand."""
-        plan = diagnosis.plan
+        plan, size = diagnosis.plan, diagnosis.premise.sample.low.size
+        reading = (
+            Reading(diagnosis.premise.sample, "")
+            if reading is None
+            else result_of("reading", reading, Reading, "read_durations")
+        )
+        if reading.sample.low.size != size:
+            raise InputError(f"The reading has {reading.sample.low.size:,} rows, and the sample has {size:,}.")
         current_engine().finish([[plan.verdict_request]], progress)
         tester = Tester(diagnosis.alpha, plan.replications, plan.seed, progress)
-        evidence = Evidence(diagnosis, _as_dates(dates, plan.premise.sample.low.size), tester, unit)
-        finding = decide(evidence)
-        return cls(evidence, finding, wording.in_words(evidence, finding))
+        dated = _as_dates(reading.dates if dates is None else dates, size)
+        evidence = Evidence(diagnosis, dated, tester, unit or reading.unit, reading.labels)
+        return cls(evidence, decide(evidence))
+
+    @property
+    def fit(self) -> Fit:
+        return self.finding.model.described
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        return self.fit.groups
+
+    @property
+    def readings(self) -> dict[str, Fit]:
+        both = [self.finding.model, self.finding.other if self.finding.case is Case.TIE else None]
+        return {each.name: each.described for each in both if each}
+
+    @property
+    def pattern(self) -> str | None:
+        return self.evidence.changes[0].pattern.name if self.evidence.changes else None
+
+    @property
+    def limit(self) -> float | None:
+        return self.evidence.pile.value if self.evidence.pile else None
+
+    @property
+    def _described(self) -> Fit:
+        return self.fit
+
+    @cached_property
+    def _weighing(self) -> tuple[Curve, list[tuple[float, Curve]]]:
+        return weighed(self.evidence, self.finding)
+
+    @property
+    def _central(self) -> Curve:
+        return self._weighing[0]
+
+    @property
+    def _weighed(self) -> list[tuple[float, Curve]]:
+        return self._weighing[1]
+
+    @property
+    def from_own_curve(self) -> bool:
+        """Whether every model is off, so that the numbers come from the sample's own curve."""
+        return self._central is not self.fit
+
+    @cached_property
+    def words(self) -> Words:
+        return words_for(self.evidence, self.finding)
 
     @property
     def conclusion(self) -> str:
@@ -105,11 +186,14 @@ class Explanation(Displayed):
         order = self.evidence.order
         if order is None or self.finding.case is not Case.ORDER:
             return None
-        return int(self.diagnosis.premise.sample.rows[order.sequence[order.cut - 1]])
+        steps = (each.pattern for each in self.evidence.changes if len(each.pattern.cuts) == 1)
+        cut = next(iter([*steps, *(each for each in order.patterns if len(each.cuts) == 1)])).cuts[0]
+        return int(self.diagnosis.premise.sample.rows[order.sequence[cut - 1]])
 
     @cached_property
     def ranked(self) -> list[Rival]:
-        return sorted([*self.evidence.rivals.models, *self.evidence.changes], key=lambda each: each.bic)
+        changes = (model for change in self.evidence.changes for model in change.models)
+        return sorted([*self.evidence.rivals.models, *changes], key=by_bic)
 
     @property
     def fits(self) -> dict[str, Fit]:
@@ -117,7 +201,7 @@ class Explanation(Displayed):
         return {each.name: each.fit for each in self.ranked}
 
     def to_frame(self) -> pd.DataFrame:
-        """A row a model, the best by BIC first. `caution` says why a mixture is no evidence of groups."""
+        """A row a model, the best by BIC first. `caution` says why one is no evidence of what its name says."""
         rows = [(e.fit.log_likelihood, e.parameters, e.aic, e.bic, e.kind, e.caution) for e in self.ranked]
         columns = ["log_likelihood", "parameters", "aic", "bic", "kind", "caution"]
         return pd.DataFrame(rows, pd.Index(list(self.fits), name="model"), columns)
@@ -130,8 +214,11 @@ class Explanation(Displayed):
             "headline": self.headline,
             "sentences": list(self.sentences),
             "notes": self.notes,
-            "model": model and model.name,
-            "gap": model and misfit_of(model.fit).gap,
+            "model": model.name,
+            "gap": misfit_of(model.fit).gap,
+            "groups": plain_records(self.groups),
+            "pattern": self.pattern,
+            "limit": self.limit,
             "rows": self.rows,
             "order_p_value": order and order.p_value,
             "break_after": self.break_after,
@@ -142,8 +229,10 @@ class Explanation(Displayed):
         return printable(" ".join([f"{self.headline}.", *self.sentences]))
 
     def _display(self) -> list[Block]:
-        table = self.to_frame().head(_MODELS_SHOWN).drop(columns="kind").rename_axis(index=None)
-        return [self.headline, " ".join([*self.sentences, *self.notes]), table]
+        sound = [each.name for each in self.ranked if each is self.finding.model or not each.unsound]
+        table = self.to_frame().loc[sound].head(_MODELS_SHOWN).drop(columns="kind").rename_axis(index=None)
+        groups = [self.groups.filter(regex="^(share|median)")] * (self.fit.components > 1)
+        return [self.headline, " ".join([*self.sentences, *self.notes]), *groups, table]
 
     def plot(self, unit: str = "") -> Figure:
         """The one picture that shows the conclusion."""
@@ -163,6 +252,7 @@ def explain(
     rounding: str = "auto",
     dates: Column | None = None,
     progress: ProgressLike = None,
+    reading: Reading | None = None,
 ) -> Explanation:
     """Say what best explains a sample: one population, groups, one smooth law, the order, a few rows, or covariates.
 
@@ -182,6 +272,8 @@ def explain(
         When each duration began, if the rows are not in that order. A reading's own dates are the default.
     progress : bool or callable, optional
         True draws a bar. A function is called with the work done and the work in all.
+    reading : Reading, optional
+        Where the sample came from, for its unit, dates and columns, if `durations` is not that reading itself.
 
     Returns
     -------
@@ -207,9 +299,7 @@ def explain(
                 "A diagnosis brings its own alpha, replications, seed, baseline, events, resolution and rounding. "
                 "To change one, pass the durations instead."
             )
-        return Explanation.of(durations, dates, progress=progress)
-    unit = ""
-    if isinstance(durations, Reading):
-        dates, unit = durations.dates if dates is None else dates, durations.unit
+        return Explanation.of(durations, dates, "", progress, reading=reading)
+    reading = durations if reading is None and isinstance(durations, Reading) else reading
     plan = Plan.of(settle(durations, events, baseline, resolution, rounding), VERDICT_TEST, replications, seed)
-    return Explanation.of(Diagnosis.of(plan, alpha, progress), dates, unit, progress)
+    return Explanation.of(Diagnosis.of(plan, alpha, progress), dates, "", progress, reading=reading)

@@ -1,5 +1,6 @@
 """Recorded differences between units, as the columns of a regression."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ import pandas as pd
 from mixtests.arrays import Flags, Floats, Integers
 from mixtests.data.columns import refuse_rows
 from mixtests.errors import InputError
+from mixtests.words import listed
 
 MOST_LEVELS = 50
 MOST_TERMS = 100
@@ -50,6 +52,32 @@ class Covariates:
     @cached_property
     def whitened(self) -> Floats:
         return (self.matrix - self.centre) @ self.whitening
+
+    def whitened_at(self, values: object) -> Floats:
+        """One unit's terms, as a row of `whitened`."""
+        if not isinstance(values, Mapping | pd.Series):
+            raise InputError(f"covariates must map each column's name to its value, not be {values!r:.60}.")
+        given, found = {str(name): value for name, value in values.items()}, dict[str, float]()
+        for name, column in self.frame.items():
+            if name not in given:
+                raise InputError(
+                    f"covariates has no value for {name!r}. Give one for each of {listed(list(self.frame))}."
+                )
+            if name in self.references:
+                if (level := str(given[name])) != self.references[name] and f"{name}={level}" not in self.terms:
+                    levels = listed(sorted(map(str, column.unique())), "or")
+                    raise InputError(f"Among the covariates, {name!r} is {levels}, and not {level!r}.")
+                found[f"{name}={level}"] = 1.0
+                continue
+            try:
+                value = pd.Series([given[name]]).astype(column.dtype if column.dtype.kind in "mM" else float)
+                value = value - column.min() if column.dtype.kind == "M" else value
+                found[name] = _numeric(name, value, np.ones(1, np.int64))[0]
+            except (TypeError, ValueError):
+                raise InputError(
+                    f"Among the covariates, {name!r} needs a finite number, not {given[name]!r}."
+                ) from None
+        return (np.array([[found.get(term, 0.0) for term in self.terms]]) - self.centre) @ self.whitening
 
     def __str__(self) -> str:
         return ", ".join(

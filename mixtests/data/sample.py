@@ -151,6 +151,14 @@ class Sample:
             raise InputError(f"Only {units} of the durations are longer than {cutoff:g}. Choose a lower cut-off.")
         return replace(self, entry=np.maximum(self.entry, cutoff)).take(kept)
 
+    def running_from(self, limit: float) -> "Sample":
+        """With every end at or after `limit` taken as still running there, as after a time-out."""
+        stopped = self.low >= (limit := positive_number("The limit", limit))
+        if not stopped.any():
+            raise InputError(f"No duration reaches the limit {limit:g}. The longest is {self.low.max():g}.")
+        low = np.where(stopped, np.maximum(limit, self.entry), self.low)
+        return replace(self, low=low, high=np.where(stopped, np.inf, self.high)).take(slice(None))
+
     def __repr__(self) -> str:
         kinds = {"still running": self.censored, "in intervals": self.intervals, "with late entry": self.late}
         kinds["right-truncated"] = self.truncated

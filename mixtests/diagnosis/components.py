@@ -39,7 +39,7 @@ class OneMoreComponent:
     free_shape: bool
 
     def __call__(self, batch: Batch) -> Floats:
-        fewer, more = (batch.shared(best_fit, self.components + extra, self.free_shape, False) for extra in (0, 1))
+        fewer, more = (batch.shared(best_fit, self.components + extra, self.free_shape) for extra in (0, 1))
         return doubled_and_clamped(more[:, -1] - fewer[:, -1])
 
 

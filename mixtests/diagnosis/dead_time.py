@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mixtests.arrays import Floats, Integers
 from mixtests.fitting.cells import rows_of
 from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
@@ -12,6 +13,7 @@ from mixtests.fitting.truncation import among_seen
 
 FALSE_ALARMS = 0.001
 _NEIGHBOURS = 10  # The shortest ends, whose spacing shows how far below them the threshold can lie.
+_CROWDED = 2.5  # Standard errors.
 
 
 @dataclass(frozen=True)
@@ -19,20 +21,14 @@ class DeadTime:
     value: float
     shortest: float
     expected: float  # How many ends one population would have had before the shortest.
-    abrupt: bool  # The ends set in at once, at no lower a rate than follows.
 
     def __str__(self) -> str:
-        found = f"No duration ends before {self.shortest:.6g}, though about {self.expected:,.0f} should."
-        entry = f"give {self.value:.12g} as the entry (entry={self.value:.12g}, or --entry {self.value:.12g})"
-        if self.abrupt:
-            return (
-                f"{found} The ends then set in abruptly, which suggests a dead time of {self.value:.12g}. If shorter "
-                f"durations could not be recorded, {entry}: the results are wrong without it. If they could, the cause "
-                "is a minimum duration or a rising hazard."
-            )
+        value = f"{self.value:.12g}"
         return (
-            f"{found} Either the hazard rises, as with wear-out, or there is a dead time of about {self.value:.12g}. "
-            f"For a rising hazard try the Weibull baseline. If shorter durations could not be recorded, {entry}."
+            f"No duration ends before {self.shortest:.6g}, though about {self.expected:,.0f} should. The ends then set "
+            f"in abruptly, which suggests a dead time of {value}. If shorter durations could not be recorded, give "
+            f"{value} as the entry (entry={value}, or --entry {value}): the results are wrong without it. If they "
+            "could, it is a real minimum duration."
         )
 
 
@@ -45,14 +41,30 @@ def _roundest(low: float, high: float) -> float:
     return high
 
 
+def _gathers_pace(middles: Floats, tops: Floats, counts: Integers, start: float) -> bool:
+    """After a dead time the first ends are spread evenly, or thin out. In a law that starts low they crowd later."""
+    totals = counts.cumsum()
+    for first in np.geomspace(_NEIGHBOURS, max(totals[-1] / 4, _NEIGHBOURS), 6):
+        last = int(np.searchsorted(middles, middles[np.searchsorted(totals, first)], "right"))
+        place = np.average(middles[:last] - start, weights=counts[:last]) / max(tops[:last].max() - start, 1e-300)
+        if place > 0.5 + _CROWDED / math.sqrt(12 * totals[last - 1]):
+            return True
+    return False
+
+
 def _dead_time(premise: Premise) -> DeadTime | None:
     sample, rows = premise.sample, rows_of(premise.sample)
     ends = np.flatnonzero(sample.events & (sample.counts > 0))
-    ends = ends[np.argsort(sample.low[ends])]
+    ends = ends[np.argsort(sample.middles[ends])]
     shortest, counts = float(sample.low[ends[0]]), sample.counts[ends].cumsum()
     # Whatever the rule, a rounded end came after the step below it.
     step = premise.rounding.step if premise.rounding and not sample.bracketed[ends[0]] else 0.0
-    if shortest - step <= sample.entry.min():
+    near = min(int(np.searchsorted(counts, max(_NEIGHBOURS, 0.05 * counts[-1]))), ends.size - 1)
+    reach = float(sample.high[ends[near]])
+    spacing = (reach - shortest) / counts[near]
+    if counts[-1] < 3 * _NEIGHBOURS or shortest - step - sample.entry.min() <= 4 * spacing:
+        return None
+    if _gathers_pace(sample.middles[ends], sample.high[ends] + step / 2, sample.counts[ends], shortest - step / 2):
         return None
     fit, limited = fit_mixture(premise, 1), rows.seen_by < np.inf
     at_entry = fit.cumulative_hazard(rows.entry, rows.z)
@@ -67,16 +79,10 @@ def _dead_time(premise: Premise) -> DeadTime | None:
     expected, total = expected_by(shortest - step), counts[-1]
     if (total - 1) * math.log1p(-min(expected / total, 1 - 1e-9)) > math.log(FALSE_ALARMS):
         return None
-    near = min(int(np.searchsorted(counts, max(_NEIGHBOURS, 0.05 * total))), ends.size - 1)
-    reach = float(sample.high[ends[near]])
-    spacing = (reach - shortest) / counts[near]
-    # In a bell-shaped law the ends can come faster than an exponential's, but they gather pace.
-    further = min(int(np.searchsorted(counts, 3 * counts[near])), ends.size - 1)
-    steady = spacing < 2 * (sample.high[ends[further]] - reach) / max(counts[further] - counts[near], 1)
-    brisk = counts[near] >= 0.8 * (expected_by(reach) - expected_by(shortest - step / 2))
-    abrupt = steady and brisk and total >= 3 * _NEIGHBOURS
+    if counts[near] < 0.8 * (expected_by(reach) - expected_by(shortest - step / 2)):  # They begin too slowly.
+        return None
     value = shortest if sample.bracketed[ends[0]] else _roundest(max(shortest - 4 * spacing, shortest / 2), shortest)
-    return DeadTime(value, shortest, expected, bool(abrupt))
+    return DeadTime(value, shortest, expected)
 
 
 def dead_time(premise: Premise) -> DeadTime | None:

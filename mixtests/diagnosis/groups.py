@@ -7,9 +7,9 @@ from typing import TypedDict, Unpack
 import numpy as np
 import pandas as pd
 
-from mixtests.arrays import Column
+from mixtests.arrays import Column, Flags
 from mixtests.data.columns import aligned, one_column
-from mixtests.data.sample import Durations
+from mixtests.data.sample import Durations, Sample, as_sample
 from mixtests.diagnosis.outcome import WAITING
 from mixtests.diagnosis.plan import Plan
 from mixtests.diagnosis.result import Diagnosis, diagnose
@@ -40,6 +40,13 @@ def _holm(p_values: pd.Series) -> pd.Series:
     return (ordered * np.arange(len(ordered), 0, -1)).cummax().clip(upper=1).reindex(p_values.index)
 
 
+def _part(sample: Sample, inside: Flags) -> Sample:
+    """A covariate that is constant within a group has nothing to explain there."""
+    part = sample.without_covariates().take(inside)
+    frame = sample.covariates.frame[inside] if sample.covariates else pd.DataFrame()
+    return as_sample(part, covariates=frame.loc[:, frame.nunique() > 1].reset_index(drop=True))
+
+
 @dataclass(frozen=True)
 class GroupPlan:
     """Every group inherits the pooled sample's rounding, which a small group could not reveal."""
@@ -64,7 +71,7 @@ class GroupPlan:
             mean = float(counts @ sample.middles[inside] / max(counts.sum(), 1))
             summary = (label, int(counts.sum()), int(counts[~sample.events[inside]].sum()), mean)
             try:
-                member = replace(premise, sample=sample.take(inside), rule_inferred=False)
+                member = replace(premise, sample=_part(sample, inside), rule_inferred=False)
                 plan = replace(
                     Plan.of(member, pooled.tests, pooled.replications, pooled.seed), by_default=pooled.by_default
                 )

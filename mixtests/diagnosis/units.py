@@ -16,8 +16,8 @@ from mixtests.data.sample import MAX_DURATIONS, Durations
 from mixtests.diagnosis.plan import default_replications
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError, SeedLike, as_seed, whole_number
+from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import honours_settings, settle
-from mixtests.fitting.residuals import residuals
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.inputs.batch import Batch
 from mixtests.simulation.calibration import require_enough
@@ -169,7 +169,7 @@ def compare_units(
 
     rows = np.argsort(codes, kind="stable")
     rows, names, sizes = rows.repeat(sample.counts[rows]), names[sizes > 0], sizes[sizes > 0]
-    ends, exposure = sample.events[rows].astype(float), (residuals(premise) / np.maximum(sample.counts, 1))[rows]
+    ends, exposure = sample.events[rows].astype(float), fit_mixture(premise, 1).residuals()[rows]
     firsts, as_large = sizes.cumsum() - sizes, 0
     statistic, at_once = float(_likelihood_ratio(ends, exposure, firsts)), max(_VALUES_AT_ONCE // rows.size, 1)
     for done in range(0, replications, at_once):

@@ -13,13 +13,13 @@ from mixtests.procedures.combined import OMNIBUS
 from mixtests.procedures.goodness_of_fit import RISING_HAZARD
 from mixtests.procedures.inputs.from_premise import batch_of
 from mixtests.procedures.procedure import Procedure, Setting
-from mixtests.words import format_mean, format_p, format_share, listed
+from mixtests.words import format_p, listed
 
 MIXTURE, NO_EVIDENCE, OTHER_DEPARTURE = "mixture", "no-evidence", "other-departure"
 HEADLINES = {
     MIXTURE: "Evidence of a mixture",
     NO_EVIDENCE: "No evidence of a mixture",
-    OTHER_DEPARTURE: "A departure that no mixture explains",
+    OTHER_DEPARTURE: "A departure that no mixture of the baseline explains",
 }
 VERDICT_TEST = OMNIBUS
 CHECK_SHARE = 0.2  # The rising-hazard check runs at this share of α, so it adds few false alarms.
@@ -69,19 +69,6 @@ def _what_fired(outcome: Outcome, setting: Setting) -> str:
     return f"The parts that fired are {names}. The strongest suggests {parts[fired[0].key][0].suggests}."
 
 
-def _best_fit(premise: Premise) -> str:
-    if most_components(premise) < 2:
-        return "The classes are too few to describe the groups."
-    fit = fit_mixture(premise, 2)
-    groups = [
-        f"{format_share(share)} with {format_mean(mean)}"
-        for share, mean in zip(fit.seen_weights, fit.typical_means, strict=True)
-    ]
-    among = " Those are shares of the units seen." * bool(premise.sample.late or premise.sample.truncated)
-    where = " at average covariates" * bool(premise.sample.covariates)
-    return f"The best two-group fit has {listed(groups)}{where}.{among}"
-
-
 def _two_groups_gain_little(premise: Premise) -> bool:
     return most_components(premise) > 1 and (
         fit_mixture(premise, 2).log_likelihood - fit_mixture(premise, 1).log_likelihood < _LEAST_GAIN
@@ -108,8 +95,7 @@ def reach_verdict(premise: Premise, setting: Setting, main: Outcome, check: Outc
             f"The hazard{relative} rises over part of the range (p = {format_p(check.p_value)}), and mixing can "
             f"only make it fall. So the durations are neither one {family} population nor a mix of such.",
             found,
-            ("There may be hidden groups too" if main.reject else "So there is no evidence of a mixture")
-            + ", but the baseline is wrong: try another, such as the Weibull.",
+            "So the baseline is wrong: try another, such as the Weibull.",
         ]
     elif main.reject and setting.estimated_shape and _two_groups_gain_little(premise):
         label = OTHER_DEPARTURE
@@ -118,13 +104,14 @@ def reach_verdict(premise: Premise, setting: Setting, main: Outcome, check: Outc
         label = MIXTURE
         other = "one population of another shape" if setting.estimated_shape else "one population whose hazard falls"
         caution = f"A wrong baseline can also cause a rejection: {other} can look the same."
-        sentences = [found, _what_fired(main, setting), _best_fit(premise), caution]
+        sentences = [found, _what_fired(main, setting), caution]
     else:
         label = NO_EVIDENCE
         sentences = [
             found,
             "That is not proof of homogeneity: a mild mixture or a small group could go unseen.",
         ]
+    sentences.append(f"This verdict speaks of the {family} baseline alone, and not of groups of other shapes.")
     if main.p_low < alpha < main.p_high:
         sentences.append("The p-value is within Monte Carlo error of α, so more replications could change this.")
     if premise.sample.n >= LARGE_SAMPLE:

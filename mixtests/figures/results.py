@@ -4,13 +4,14 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mixtests import door
+from mixtests.conclusion.conditions import ConditionComparison
 from mixtests.conclusion.heterogeneity import Heterogeneity
 from mixtests.diagnosis.curves import band_request, simultaneous_band, time_on_test_gap
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.units import UnitComparison
 from mixtests.diagnosis.weibull import WeibullCheck
 from mixtests.errors import InputError, one_of, plain_text
-from mixtests.figures import populations, regression, sample, surface
+from mixtests.figures import answers, populations, regression, sample, surface
 from mixtests.figures.style import BLUE, axis, band, figure, line, look, rule
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.mixture_fit import fit_mixture, most_components
@@ -38,7 +39,16 @@ def _of_fits(premise: Premise, fits: sample.Fits, kind: str, unit: str) -> go.Fi
 
 @door.figure.register
 def of_fit(fit: Fit, kind: str, unit: str) -> go.Figure:
-    return _of_fits(fit.premise, {"Fit": fit}, kind, unit)
+    if one_of("kind", kind, [*_WITH_FITS, "membership"]) == "membership":
+        return sample.membership(fit, plain_text("unit", unit))
+    if kind == "log-histogram":
+        return sample.log_time_histogram(fit.premise, {fit.name: fit}, plain_text("unit", unit), fit)
+    return _of_fits(fit.premise, {fit.name: fit}, kind, unit)
+
+
+@door.figure.register
+def of_conditions(found: ConditionComparison, unit: str) -> go.Figure:
+    return answers.conditions(found.fits, plain_text("unit", unit))
 
 
 @door.figure.register
@@ -49,8 +59,8 @@ def of_diagnosis(diagnosis: Diagnosis, kind: str, unit: str) -> go.Figure:
     if kind == "time-on-test":
         gaps = simulate(band_request(diagnosis.plan))[time_on_test_gap]
         return sample.time_on_test(premise, simultaneous_band(gaps, diagnosis.alpha))
-    names = ["One population", "Two groups"][: most_components(premise)]
-    return _of_fits(premise, {name: fit_mixture(premise, k) for k, name in enumerate(names, 1)}, kind, unit)
+    fits = [fit_mixture(premise, k) for k in (1, 2)[: most_components(premise)]]
+    return _of_fits(premise, {fit.name: fit for fit in fits}, kind, unit)
 
 
 @door.figure.register

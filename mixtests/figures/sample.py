@@ -1,6 +1,7 @@
 """One sample beside its fits, in the user's own units."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -26,19 +27,33 @@ from mixtests.figures.style import (
     rule,
 )
 from mixtests.fitting.fit import Fit
-from mixtests.fitting.mixture_fit import MixtureFit
+from mixtests.fitting.fitted_rows import fits_intervals
 from mixtests.fitting.premise import Premise
-from mixtests.fitting.two_shapes import TwoShapeFit
 from mixtests.procedures.climbing.npmle import MixingDistribution
 from mixtests.procedures.inputs.from_premise import batch_of
 
 Fits = Mapping[str, Fit]
 FIT_LOOKS = ((BLUE, "dash"), (ORANGE, "solid"), (GREEN, "dashdot"))
 HEIGHT = 320
+_WIDE = 4
 
 
 def duration_title(unit: str) -> str:
     return f"Duration ({unit})" if unit else "Duration"
+
+
+def is_wide(fits: Iterable[Fit]) -> bool:
+    """Whether groups differ by a factor, so that the shorter would vanish on a plain time axis."""
+    finite = [fit.medians[np.isfinite(fit.medians)] for fit in fits if fit.components > 1]
+    return any(medians.size > 1 and medians[-1] > _WIDE * medians[0] for medians in finite)
+
+
+def _time_axis(fits: Fits, first: float, shortest: float, last: float, unit: str) -> tuple[Floats, dict[str, Any]]:
+    """Times at which to draw the fits, and their axis."""
+    if is_wide(fits.values()):
+        span = (max(first, shortest / 1.3), last * 1.05)
+        return np.geomspace(*span, 200), axis(duration_title(unit), span, log=True)
+    return np.linspace(first + (last - first) / 400, last, 200), axis(duration_title(unit), (first, last * 1.01))
 
 
 def curve_after(fit: Fit, at: Floats, curve: str, start: float, end: float = np.inf) -> Floats:
@@ -55,7 +70,7 @@ def curve_after(fit: Fit, at: Floats, curve: str, start: float, end: float = np.
 
 
 def _fit_lines(premise: Premise, fits: Fits, at: Floats, curve: str) -> list[Trace]:
-    own, looks = curves.estimate(premise), zip(fits.items(), FIT_LOOKS, strict=False)
+    own, looks = curves.estimate(premise), zip(fits.items(), FIT_LOOKS[len(fits) == 1 :], strict=False)
     lines = [line(at, curve_after(fit, at, curve, own.start, own.end), name, *style) for (name, fit), style in looks]
     return lines[::-1]  # The dashed line on top, so that both show where the fits coincide.
 
@@ -77,9 +92,7 @@ def histogram(premise: Premise, fits: Fits, unit: str) -> go.Figure:
     )
 
 
-def log_time_histogram(
-    premise: Premise, fits: Fits, unit: str, parts: MixtureFit | TwoShapeFit | None = None
-) -> go.Figure:
+def log_time_histogram(premise: Premise, fits: Fits, unit: str, parts: Fit | None = None) -> go.Figure:
     """Sigworth & Sine's plot. Each exponential is one bump, with its top at its mean. `parts` adds its components."""
     (bins, width), own = curves.log_time_counts(premise), curves.estimate(premise)
     span = (bins.edges[0] / (1 if own.start else 1.3), bins.edges[-1] * 1.3)
@@ -109,7 +122,8 @@ def _running_title(premise: Premise) -> str:
 
 def log_survival(premise: Premise, fits: Fits, unit: str) -> go.Figure:
     points, sample = curves.survival(premise), premise.sample
-    at = np.linspace(curves.estimate(premise).start, max(sample.low.max(), points.times[-1]), 200)
+    last = max(sample.low.max(), points.times[-1])
+    at, across = _time_axis(fits, curves.estimate(premise).start, points.times[0], last, unit)
     name = points.name if sample.censored or sample.late or sample.truncated or sample.intervals else "Sample"
     limits = (points.shares.min() / (1.5 if points.shares.min() < 0.5 else points.shares.min() ** -0.3), 1.0)
     traces = [
@@ -118,19 +132,23 @@ def log_survival(premise: Premise, fits: Fits, unit: str) -> go.Figure:
         *_fit_lines(premise, fits, at, "sf"),
     ]
     limits = (limits[0], limits[0] ** -0.015)
-    return figure(traces, axis(duration_title(unit)), axis(_running_title(premise), limits, log=True), HEIGHT)
+    return figure(traces, across, axis(_running_title(premise), limits, log=True), HEIGHT)
 
 
 def hazard(premise: Premise, fits: Fits, unit: str) -> go.Figure:
     bins = curves.hazard(premise)
     assert bins.low is not None and bins.high is not None
-    edges, first, end = np.repeat(bins.edges, 2)[1:-1], bins.edges[0], bins.edges[-1]
+    at, across = _time_axis(fits, bins.edges[0], bins.edges[1] / 4, bins.edges[-1], unit)
+    edges, wide = np.repeat(np.maximum(bins.edges, at[0]), 2)[1:-1], is_wide(fits.values())
+    up = axis(
+        "Hazard", (bins.low[bins.low > 0].min() / 2, 2 * bins.high.max()) if wide else (0, 1.1 * bins.high.max()), wide
+    )
     traces = [
         band(edges, np.repeat(bins.low, 2), np.repeat(bins.high, 2), GREY),
         line(edges, np.repeat(bins.heights, 2), "Sample", GREY),
-        *_fit_lines(premise, fits, np.linspace(first + (end - first) / 400, end, 200), "hazard"),
+        *_fit_lines(premise, fits, at, "hazard"),
     ]
-    return figure(traces, axis(duration_title(unit), (first, end)), axis("Hazard", (0, 1.1 * bins.high.max())), HEIGHT)
+    return figure(traces, across, up, HEIGHT)
 
 
 def time_on_test(premise: Premise, limits: tuple[Floats, Floats] | None) -> go.Figure:
@@ -214,24 +232,20 @@ def gradient(result: MixingDistribution, title: str) -> go.Figure:
     )
 
 
-def membership(fit: MixtureFit | TwoShapeFit, unit: str) -> go.Figure:
+def membership(fit: Fit, unit: str) -> go.Figure:
     sample = fit.premise.sample
-    ended = np.flatnonzero(sample.events)
+    ended = np.flatnonzero(sample.events & (sample.middles > 0))
     order = ended[np.argsort(sample.middles[ended])][curves.thinned(ended.size)]
-    shares, colours = fit.membership()[order], (BLUE, ORANGE, GREEN, PINK, RED)
+    times, shares, colours = sample.middles[order], fit.membership()[order], (BLUE, ORANGE, GREEN, PINK, RED, GREY)
+    if not (sample.covariates or sample.intervals or fits_intervals(fit.premise)):  # So it can be drawn between ends.
+        shares = fit.shares_ending_at(times := np.geomspace(times[0], times[-1], 200))
     traces = [
-        line(
-            sample.middles[order],
-            shares[:, j],
-            f"Component {j + 1}",
-            colours[j],
-            ("solid", "dash", "dot")[j % 3],
-        )
+        line(times, shares[:, j], f"Group {j + 1}", colours[j % 6], ("solid", "dash", "dot")[j % 3])
         for j in range(fit.components)
     ]
     return figure(
         traces,
-        axis(duration_title(unit)),
+        axis(duration_title(unit), (times[0] / 1.05, times[-1] * 1.05), is_wide([fit])),
         axis("Probability of belonging", (0, 1.02), tickformat=".0%"),
         HEIGHT,
     )

@@ -130,7 +130,7 @@ def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, **more: Any
 
 
 def rule(
-    axis: str, at: float, text: str = "", colour: str = GREY, dash: str = "dot", place: str = "end"
+    axis: str, at: float | str, text: str = "", colour: str = GREY, dash: str = "dot", place: str = "end"
 ) -> dict[str, Any]:
     """A line across the whole plot, at a value of the "x" or the "y" axis."""
     across = "y" if axis == "x" else "x"

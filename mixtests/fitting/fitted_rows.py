@@ -4,6 +4,7 @@ import numpy as np
 
 from mixtests.errors import InputError
 from mixtests.fitting.cells import in_cells, rows_of, with_zeros_spread
+from mixtests.fitting.likelihood import binned
 from mixtests.fitting.premise import Premise
 from mixtests.models.rows import Rows
 
@@ -43,6 +44,15 @@ def _fitted_rows(premise: Premise) -> Rows:
 
 def fitted_rows(premise: Premise) -> Rows:
     return premise.shared(_fitted_rows)
+
+
+def _summary_rows(premise: Premise) -> Rows:
+    return binned(fitted_rows(premise))
+
+
+def summary_rows(premise: Premise) -> Rows:
+    """The fitted rows, or for very many of them a fine table of classes."""
+    return premise.shared(_summary_rows)
 
 
 def _information(premise: Premise) -> float:

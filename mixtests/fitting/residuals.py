@@ -3,15 +3,13 @@
 import numpy as np
 
 from mixtests.arrays import Floats
-from mixtests.fitting.fit import Fit
+from mixtests.fitting.estimate import Estimate
 from mixtests.fitting.fitted_rows import rows_in_order
-from mixtests.fitting.mixture_fit import fit_mixture
-from mixtests.fitting.premise import Premise
 from mixtests.fitting.truncation import among_seen
 from mixtests.models.rows import Rows
 
 
-def hazard_rows(fit: Fit, rows: Rows) -> tuple[Floats, Floats, Floats]:
+def hazard_rows(fit: Estimate, rows: Rows) -> tuple[Floats, Floats, Floats]:
     """The fitted cumulative hazard at each row's entry, lower end and upper end."""
     entry = fit.cumulative_hazard(rows.entry, rows.z) if rows.entry.any() else np.zeros(rows.low.size)
     entry = np.minimum(entry, 1e12)
@@ -25,8 +23,8 @@ def hazard_rows(fit: Fit, rows: Rows) -> tuple[Floats, Floats, Floats]:
     return entry, low, high
 
 
-def residuals(premise: Premise) -> Floats:
-    """Each row's expected exposure under one population."""
-    entry, low, high = hazard_rows(fit_mixture(premise, 1), rows := rows_in_order(premise))
+def residuals_of(fit: Estimate) -> Floats:
+    """The expected exposure of one unit of each row."""
+    entry, low, high = hazard_rows(fit, rows := rows_in_order(fit.premise))
     width = np.clip(np.where(rows.ended, high - low, 0), 1e-9, 500)
-    return (low - entry + np.where(rows.ended, 1 - width / np.expm1(width), 0).clip(0)) * rows.counts
+    return low - entry + np.where(rows.ended, 1 - width / np.expm1(width), 0).clip(0)

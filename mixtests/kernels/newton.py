@@ -140,7 +140,7 @@ def _evaluate(
 
 
 @helper
-def _solve(hessian: Floats, gradient: Floats, damping: float, size: int, factor: Floats, step: Floats) -> bool:
+def solve(hessian: Floats, gradient: Floats, damping: float, size: int, factor: Floats, step: Floats) -> bool:
     """Solve (damping·I − hessian)·step = gradient by Cholesky. False if that matrix is not positive."""
     for a in range(size):
         for b in range(a + 1):
@@ -228,7 +228,7 @@ def climb(
                     break
                 else:
                     damping = max(6.0 * damping, 1e-3)
-                while damping < 1e30 and not _solve(hessians[here], gradients[here], damping, dimensions, factor, step):
+                while damping < 1e30 and not solve(hessians[here], gradients[here], damping, dimensions, factor, step):
                     damping = max(3.0 * damping, 1e-6)
                 if tied:
                     step[1] = step[0]

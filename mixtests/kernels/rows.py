@@ -21,7 +21,7 @@ _PULL, _PULL_PULL, _PULL_SHAPE, _PULL_FRAILTY, _OFFSET, _POWER, _RATIO, _REST, _
 
 
 @helper
-def _complement(x: float, survives: float) -> float:
+def complement(x: float, survives: float) -> float:
     """1 − e^−x, given e^−x."""
     return x * (1.0 - x * (0.5 - x / 6.0)) if x < 1e-4 else 1.0 - survives
 
@@ -83,7 +83,7 @@ def _component_terms(
         end, top, gap = min(rate * powers[i], 1e100), shape * logs[i], shape * gaps[i]
         start, width, bottom = end * ratios[i], max(end * rests[i], 1e-150), top - gap
         survives = exp(-width)
-        fails = _complement(width, survives) if gap > 0.0 else 1.0
+        fails = complement(width, survives) if gap > 0.0 else 1.0
         odds = survives / fails if gap > 0.0 and width < 200.0 else 0.0
         stretch = width * top + start * gap
         # Each is of order 1 however narrow the interval, where odds² alone would overflow.
@@ -110,7 +110,7 @@ def add_mixture(
     _set_offsets(z, first, size, theta, offsets)
     for i in range(size):
         powers[i], ratios[i] = exp(shape * logs[i] + offsets[i]), exp(-shape * gaps[i])
-        rests[i] = _complement(shape * gaps[i], ratios[i])
+        rests[i] = complement(shape * gaps[i], ratios[i])
     for i in range(size):
         highest[i], total[i], by_shape[i], pull[i], pull_pull[i], pull_shape[i] = -1e300, 0.0, 0.0, 0.0, 0.0, 0.0
     for j in range(k):
@@ -210,7 +210,7 @@ def add_frailty(
             high = _frail_hazard(exp(min(level + top, 80.0)), top, variance)
             width, du, dv, dt = max(high[0] - m, 1e-100), high[1] - u, high[2] - v, high[3] - t
             survives = exp(-width)
-            fails = _complement(width, survives)
+            fails = complement(width, survives)
             odds = survives / fails
             bend = odds / fails
             c, cu, cv, ct = c + log(fails), cu + odds * du, cv + odds * dv, ct + odds * dt

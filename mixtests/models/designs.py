@@ -1,6 +1,7 @@
 """How a sample with truncation, inspections or covariates was observed, so that others can be observed alike."""
 
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
@@ -10,6 +11,13 @@ from mixtests.models.censoring import Censoring
 from mixtests.models.inspections import Classes, Inspections
 from mixtests.models.populations import Mixture
 from mixtests.models.rows import Rows
+
+
+class Drawn(Protocol):
+    """The durations of a population, before they are observed."""
+
+    def outlasting(self, t: Floats, entry: Floats) -> Floats: ...
+    def draw(self, rng: np.random.Generator, rows: int, entry: Floats, z: Floats, seen_by: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,7 @@ class Design:
     z: Floats = field(compare=False, repr=False)
     inspections: Inspections | None = field(compare=False, repr=False)
 
-    def draw(self, rng: np.random.Generator, rows: int, lifetimes: Lifetimes) -> Rows:
+    def draw(self, rng: np.random.Generator, rows: int, lifetimes: Drawn) -> Rows:
         raise NotImplementedError
 
 
@@ -81,7 +89,7 @@ class UnitByUnit(Design):
     follow_up_from: Floats = field(compare=False, repr=False)  # The time from which each unit's follow-up counts.
     stops_at_inspections: bool = field(compare=False, repr=False)
 
-    def draw(self, rng: np.random.Generator, rows: int, lifetimes: Lifetimes) -> Rows:
+    def draw(self, rng: np.random.Generator, rows: int, lifetimes: Drawn) -> Rows:
         low = high = times = lifetimes.draw(rng, rows, self.entry, self.z, self.seen_by)
         limits = np.full_like(times, np.inf)
         if self.follow_up:
@@ -112,7 +120,7 @@ class Tally(Design):
     stop: Floats = field(compare=False, repr=False)
     followed: Floats = field(compare=False, repr=False)
 
-    def draw(self, rng: np.random.Generator, rows: int, lifetimes: Lifetimes) -> Rows:
+    def draw(self, rng: np.random.Generator, rows: int, lifetimes: Drawn) -> Rows:
         entry = self.entry.reshape(self.low.shape)
         inside = lifetimes.outlasting(self.start, entry) - lifetimes.outlasting(self.stop, entry) * (self.stop < np.inf)
         chances = self.followed * np.maximum(inside, 0) + 1e-300

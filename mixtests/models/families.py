@@ -17,15 +17,26 @@ _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
 @dataclass(frozen=True)
 class Family:
+    """One law, as `FAMILIES` holds it. It can stand wherever its key can.
+
+    Attributes
+    ----------
+    key, name : str
+        What code and sentences call it.
+    parameters : int
+        How many it has.
+    """
+
     key: str
     name: str
     about: str  # Completes "In this law …".
     log_sf: Law
     log_pdf: Law
-    described: Callable[..., dict[str, float]]  # The usual parameters, from exp(location), the spread and the shapes.
+    described: Callable[..., dict[str, Floats]]  # The usual parameters, from exp(location), the spread and the shapes.
     starts: tuple[tuple[float, ...], ...] = ((),)  # Of the further shapes.
     limits: tuple[tuple[float, float], ...] = ()
     free_spread: bool = True  # Otherwise it is 1.
+    compiled: str = ""  # Names a faster way to the same numbers in `kernels.laws`, if there is one.
 
     @property
     def parameters(self) -> int:
@@ -130,7 +141,27 @@ def _scatter_log_pdf(w: Floats, spread: Floats, log_power: Floats) -> Floats:
     return spread * w - np.minimum(np.abs(y) ** power, 1e100) - constant
 
 
+def _student_log_pdf(w: Floats, _: Floats, log_degrees: Floats) -> Floats:
+    degrees = np.exp(log_degrees)
+    return -(degrees + 1) / 2 * np.log1p(w * w / degrees) - special.betaln(degrees / 2, 0.5) - log_degrees / 2
+
+
+def _student_log_sf(w: Floats, _: Floats, log_degrees: Floats) -> Floats:
+    tail = np.maximum(special.stdtr(np.exp(log_degrees), -np.abs(w)), 1e-300)
+    return np.where(w > 0, np.log(tail), np.log1p(-tail))
+
+
 _VARIANCES = ((0.0, math.log(1e5)),)
+EXPONENTIAL_LAW = Family(
+    "exponential",
+    "exponential",
+    "the risk is the same at every age",
+    gumbel_log_sf,
+    gumbel_log_pdf,
+    lambda scale, _: {"mean": scale, "rate": 1 / scale},
+    free_spread=False,
+    compiled="gumbel",
+)
 WEIBULL = Family(
     "weibull",
     "Weibull",
@@ -138,6 +169,7 @@ WEIBULL = Family(
     gumbel_log_sf,
     gumbel_log_pdf,
     lambda scale, spread: {"shape": 1 / spread, "scale": scale},
+    compiled="gumbel",
 )
 GAMMA = Family(
     "gamma",
@@ -154,6 +186,7 @@ LOGNORMAL = Family(
     lambda w, _: special.log_ndtr(-w),
     _normal_log_pdf,
     lambda scale, spread: {"median": scale, "σ": spread},
+    compiled="normal",
 )
 LOGLOGISTIC = Family(
     "loglogistic",
@@ -162,6 +195,7 @@ LOGLOGISTIC = Family(
     lambda w, _: -np.logaddexp(0, w),
     lambda w, _: w - 2 * np.logaddexp(0, w),
     lambda scale, spread: {"shape": 1 / spread, "median": scale},
+    compiled="logistic",
 )
 LOMAX = Family(
     "lomax",
@@ -169,7 +203,7 @@ LOMAX = Family(
     "the risk falls from the start",
     _burr_log_sf,
     _burr_log_pdf,
-    lambda scale, _, lifted: {"scale": scale, "frailty variance": math.expm1(lifted)},
+    lambda scale, _, lifted: {"scale": scale, "frailty variance": np.expm1(lifted)},
     ((0.4,),),
     _VARIANCES,
     free_spread=False,
@@ -190,7 +224,7 @@ BURR = Family(
     "the risk is a Weibull's, by a factor that varies smoothly between units",
     _burr_log_sf,
     _burr_log_pdf,
-    lambda scale, spread, lifted: {"shape": 1 / spread, "scale": scale, "frailty variance": math.expm1(lifted)},
+    lambda scale, spread, lifted: {"shape": 1 / spread, "scale": scale, "frailty variance": np.expm1(lifted)},
     ((0.3,),),
     _VARIANCES,
 )
@@ -216,7 +250,7 @@ GOMPERTZ = Family(
     "the risk doubles at a steady pace, as in ageing",
     _gompertz_log_sf,
     _gompertz_log_pdf,
-    lambda scale, _, growth: {"doubling time": math.log(2) * scale / math.exp(growth), "characteristic life": scale},
+    lambda scale, _, growth: {"doubling time": math.log(2) * scale / np.exp(growth), "characteristic life": scale},
     ((0.0,), (2.5,)),
     ((-7.0, 7.0),),
     free_spread=False,
@@ -227,9 +261,19 @@ GENERALISED_NORMAL = Family(
     "durations scatter evenly about a typical value, from bell-shaped at power 2 to nearly uniform",
     _scatter_log_sf,
     _scatter_log_pdf,
-    lambda scale, spread, log_power: {"centre": scale, "width": scale * spread, "power": math.exp(log_power)},
+    lambda scale, spread, log_power: {"centre": scale, "width": scale * spread, "power": np.exp(log_power)},
     ((0.9,),),
     ((math.log(2), math.log(100)),),
+)
+LOG_T = Family(
+    "log-t",
+    "log-t",
+    "very short and very long durations are both commoner than in a lognormal",
+    _student_log_sf,
+    _student_log_pdf,
+    lambda scale, spread, log_degrees: {"median": scale, "σ": spread, "degrees of freedom": np.exp(log_degrees)},
+    ((1.8,),),
+    ((0.0, math.log(300)),),
 )
 FAMILIES = {
     family.key: family
@@ -245,13 +289,15 @@ FAMILIES = {
         BIRNBAUM_SAUNDERS,
         GOMPERTZ,
         GENERALISED_NORMAL,
+        LOG_T,
     )
 }
+LAWS = {EXPONENTIAL_LAW.key: EXPONENTIAL_LAW} | FAMILIES
 
 
-def as_family(family: object) -> Family:
+def as_family(family: object, name: str = "family") -> Family:
     if isinstance(family, Family):
         return family
-    if not isinstance(family, str) or family not in FAMILIES:
-        raise InputError(f"Unknown family {family!r}. Choose from {', '.join(FAMILIES)}.")
-    return FAMILIES[family]
+    if not isinstance(family, str) or family not in LAWS:
+        raise InputError(f"Unknown {name} {family!r}. Choose from {', '.join(LAWS)}.")
+    return LAWS[family]

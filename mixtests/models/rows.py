@@ -1,6 +1,7 @@
 """Rows of (low, high, entry, seen_by, count, z) as bare arrays, of data and of simulated samples alike."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -69,3 +70,8 @@ class Rows:
         differs = [each[1:] != each[:-1] for each in (rows.low, rows.high, rows.entry, rows.seen_by)]
         first = np.flatnonzero(np.append(True, np.any(differs, axis=0)))
         return replace(rows.take(first), counts=np.add.reduceat(rows.counts, first))
+
+
+def stacked(parts: Sequence[Rows]) -> Rows:
+    """The rows of several samples, as one."""
+    return Rows(*(np.concatenate([getattr(rows, each.name) for rows in parts]) for each in fields(Rows)))

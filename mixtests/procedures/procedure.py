@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 from mixtests.arrays import Floats
 from mixtests.display import printable
-from mixtests.procedures.inputs.batch import Batch
 
 # A module-level function or a frozen dataclass: it is the cache key, so equal measures must compare equal.
-Measure = Callable[[Batch], Floats]
+Measure = Callable[[Any], Floats]  # Of what its scenario draws, which for every test is a Batch.
 
 
 class Cost(IntEnum):

@@ -1,7 +1,8 @@
 """The few lines of Python that give a result again. Every name from a user's file goes through `repr`."""
 
+import re
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from mixtests.conclusion.heterogeneity import has_frailty
@@ -9,6 +10,7 @@ from mixtests.data.files.reading import Choices, Reading
 from mixtests.diagnosis.plan import Plan
 from mixtests.diagnosis.units import repeats
 from mixtests.fitting.premise import Premise
+from mixtests.models.combinations import Model
 from mixtests.models.populations import Mixture, Population
 from mixtests.procedures.likelihood_ratio import LikelihoodRatio
 from mixtests.procedures.procedure import Procedure, SingleTest
@@ -46,6 +48,10 @@ def population(of: Population) -> Source:
     return Source(f"mixtests.{of!r}")
 
 
+def model(of: Model) -> Source:
+    return Source(re.sub(r"\b(Groups|Causes|Delayed)\(", r"mixtests.\1(", repr(of)))
+
+
 def script(*lines: str) -> str:
     body = "\n".join(lines)
     return "import mixtests\n" + "import scipy.stats\n" * ("=scipy.stats." in body) + f"\n{body}\n"
@@ -58,6 +64,15 @@ def loading(file_name: str, reading: Reading, **table_options: Any) -> str:
     return (
         f"reading = {call('mixtests.read_durations', file_name, **choices, **table_options)}\nsample = reading.sample"
     )
+
+
+def running_from(reading: Reading, loader: str, limit: float) -> tuple[Reading, str]:
+    """The reading with a time-out taken as such, and the Python that sets its sample."""
+    sample = reading.sample.running_from(limit)
+    note = f"{sample.censored - reading.sample.censored:,} ends at or after {limit:g} are taken as still running there."
+    return replace(
+        reading, sample=sample, notes=(*reading.notes, note)
+    ), f"{loader}\nsample = sample.running_from({limit!r})"
 
 
 def assumptions(premise: Premise) -> dict[str, Any]:
@@ -77,13 +92,14 @@ def diagnosis(
     reading: Reading | None = None,
     explained: bool = False,
     compared: Premise | None = None,
+    asked: Iterable[str] = (),
 ) -> str:
     """`loader` is source that sets `sample`. If it sets `reading` too, that one's groups, dates and ids are used.
 
     `compared` is the premise of the heterogeneity's models, if they were not given their default.
     """
     reading = reading if "reading = " in loader else None
-    grouped, dated = (getattr(reading, name, None) is not None for name in ("groups", "dates"))
+    grouped = reading is not None and reading.groups is not None
     data = [Source("sample"), Source("reading.groups")] if grouped else [Source("sample")]
     tests = None if plan.by_default else [test.key for test in plan.tests]
     settings = {
@@ -92,11 +108,14 @@ def diagnosis(
         "replications": None if plan.automatic else plan.replications,
         "seed": plan.seed,
     } | assumptions(plan.premise)
-    dates = Source("reading.dates") if dated else None
-    why = call("mixtests.explain", Source("result.pooled" if grouped else "result"), dates=dates)
+    why = call(
+        "mixtests.explain",
+        Source("result.pooled" if grouped else "result"),
+        reading=Source("reading") if reading else None,
+    )
     sample, assumed, further = Source("sample"), assumptions(plan.premise), []
     if plan.premise.sample.covariates:
-        further.append(call("mixtests.fit_mixture", sample, 1, **assumed))
+        further.append(Source("why.fit") if explained else call("mixtests.fit_mixture", sample, 1, **assumed))
         models = assumptions(compared) if compared else assumed | {"baseline": None}
         further += [call("mixtests.compare_heterogeneity", sample, **models)] * has_frailty(plan.premise)
     if reading is not None and reading.ids is not None and repeats(reading.ids):
@@ -106,9 +125,18 @@ def diagnosis(
         loader,
         f"result = {call('mixtests.diagnose_groups' if grouped else 'mixtests.diagnose', *data, **settings)}",
         "print(result)",
-        *[f"why = {why}", "print(why, why.to_frame())"] * explained,
+        *[f"why = {why}", "print(why, why.groups, why.to_frame())"] * explained,
+        *(f"print({each})" for each in asked if reading or "reading." not in each),
         *(f"print({each})" for each in further),
     )
+
+
+def conclusion(loader: str, plan: Plan, alpha: float, *lines: str) -> str:
+    """Sets `why`, and goes on with `lines`."""
+    reading = Source("reading") if "reading = " in loader else None
+    settings = alpha, plan.replications, plan.seed
+    why = call("mixtests.explain", Source("sample"), *settings, **assumptions(plan.premise), reading=reading)
+    return script(loader, f"why = {why}", *lines)
 
 
 def _test(test: Procedure) -> Any:

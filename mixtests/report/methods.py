@@ -1,8 +1,8 @@
 """A paragraph that says how a result was reached, ready to paste into a paper."""
 
-from mixtests.conclusion.evidence import ORDER_SHARE
+from mixtests.conclusion.evidence.gathered import ORDER_SHARE
+from mixtests.conclusion.evidence.rivals import SINGLE
 from mixtests.conclusion.result import Explanation
-from mixtests.conclusion.rivals import SINGLE
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.version import __version__
@@ -22,6 +22,8 @@ _WORKS = {
     "subglobal optimization: a power comparison in exponential mixture models. Statistical Papers.",
     "2000b)": "Seidel, W., Mosler, K. & Alker, M. (2000b). A cautionary note on likelihood ratio tests in mixture "
     "models. Annals of the Institute of Statistical Mathematics.",
+    "Turek & Fletcher": "Turek, D. & Fletcher, D. (2012). Model-averaged Wald confidence intervals. Computational "
+    "Statistics & Data Analysis.",
     "Stehlík & Wagner": "Stehlík, M. & Wagner, H. (2009). Exact likelihood ratio testing for homogeneity of the "
     "exponential distribution. IFAS Research Paper Series 2009-39.",
 }
@@ -44,9 +46,12 @@ def _compared(why: Explanation) -> str:
     models, order = why.evidence.rivals.models, why.evidence.order
     singles = [each.name.removeprefix("One ") for each in models if each.kind == SINGLE]
     text = (
-        f"As a rejection need not mean distinct groups (Mosler & Seidel, 2001, §5), {len(singles)} single laws "
+        f"As a rejection need not mean distinct groups (Mosler & Seidel, 2001, §5), {len(singles)} models of one "
+        "population "
         f"({', '.join(singles)}) and {len(models) - len(singles)} finite mixtures were fitted by maximum likelihood, "
-        "and compared by BIC and AIC."
+        "and compared by BIC and AIC. Components with fitted shapes count as groups only where a valley parts them. "
+        "Bounds on a fit's own numbers are from its profile likelihood. Those on quantiles and survival average the "
+        "models' Wald tail areas with AIC weights (Turek & Fletcher, 2012)."
     )
     if order:
         text += (

@@ -3,25 +3,24 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
 import plotly.graph_objects as go
 
 from mixtests import door
 from mixtests.arrays import Floats
+from mixtests.conclusion.conditions import ConditionComparison
 from mixtests.conclusion.heterogeneity import NONE, Heterogeneity
 from mixtests.conclusion.result import Explanation
-from mixtests.conclusion.rivals import GROUPS
 from mixtests.conclusion.rule import Case
+from mixtests.conclusion.wording.along_the_rows import levels
 from mixtests.diagnosis.curves import estimate, simultaneous_band
 from mixtests.diagnosis.units import UnitComparison
 from mixtests.errors import plain_text
 from mixtests.figures import explanation, regression
 from mixtests.figures import sample as draw
 from mixtests.fitting.fit import Fit
-from mixtests.fitting.mixture_fit import fit_mixture, most_components
 from mixtests.fitting.premise import Premise
-from mixtests.models.baselines import EXPONENTIAL
 
-LOG_TIME = "On these scales each exponential population is one bump of the same form, with its top at its mean."
 _MOSTLY_SEEN = 0.3  # With a larger share censored, a histogram would show too little of the law.
 
 
@@ -31,39 +30,53 @@ class Picture(NamedTuple):
     figure: go.Figure
 
 
-def fit_pictures(premise: Premise, unit: str) -> list[Picture]:
-    names = ["One population", "Two groups"][: most_components(premise)]
-    fits = {name: fit_mixture(premise, k) for k, name in enumerate(names, 1)}
-    plain = premise.baseline == EXPONENTIAL
-    straight = (
-        "One exponential population is a straight line. A mixture bends upwards."
-        if plain
-        else "The tail shows best on this scale."
+def fits_of(why: Explanation) -> dict[str, Fit]:
+    """The conclusion's fit, last, and before it the second reading or the baseline that it beat."""
+    (name, fit), *second = why.readings.items()
+    baseline = why.evidence.rivals.baseline
+    return dict(second or [(baseline.name, baseline.fit)]) | {name: fit}
+
+
+def _log_time(fits: Mapping[str, Fit], unit: str) -> Picture:
+    fit = list(fits.values())[-1]
+    caption = "Bars count the ends. On this scale each population is one hump."
+    return Picture("Histogram of log time", caption, draw.log_time_histogram(fit.premise, fits, unit, fit))
+
+
+def _probability_plot(fits: Mapping[str, Fit], unit: str) -> Picture:
+    caption = (
+        "Dots are the sample's own curve. Any one Weibull population is a straight line, whose slope is its shape."
     )
-    level = (
-        "One exponential population has a level hazard. A mixture's falls."
-        if plain
-        else "Mixing pulls the hazard down late on."
-    )
-    return [
-        Picture(
-            "Histogram",
-            "A mixture has more very short and more very long durations.",
-            draw.histogram(premise, fits, unit),
-        ),
-        Picture(
-            "Histogram of log time",
-            LOG_TIME,
-            draw.log_time_histogram(premise, fits, unit, fits.get("Two groups")),
-        ),
-        Picture("Survival, on a log scale", straight, draw.log_survival(premise, fits, unit)),
-        Picture("Hazard", f"{level} The band is a 95% interval.", draw.hazard(premise, fits, unit)),
-        Picture(
-            "Weibull probability plot",
-            "Any one Weibull population is a straight line, whose slope is its shape.",
-            draw.weibull_plot(premise, fits, unit),
-        ),
-    ]
+    return Picture("Weibull probability plot", caption, draw.weibull_plot(list(fits.values())[-1].premise, fits, unit))
+
+
+def _survival(fits: Mapping[str, Fit], unit: str) -> Picture:
+    caption = "Dots are the sample's own curve, with its 95% band. A model that fits stays near them."
+    return Picture("Survival, on a log scale", caption, draw.log_survival(list(fits.values())[-1].premise, fits, unit))
+
+
+def fit_pictures(fits: Mapping[str, Fit], unit: str) -> list[Picture]:
+    """The last fit is the one in question."""
+    premise = list(fits.values())[-1].premise
+    level = "One exponential population has a level hazard. The band is a 95% interval."
+    found = [_log_time(fits, unit), _survival(fits, unit), Picture("Hazard", level, draw.hazard(premise, fits, unit))]
+    if not draw.is_wide(fits.values()):
+        found.insert(
+            0, Picture("Histogram", "The longest durations are left out.", draw.histogram(premise, fits, unit))
+        )
+    return [*found, _probability_plot(fits, unit)]
+
+
+def main_picture(fits: Mapping[str, Fit], unit: str) -> Picture:
+    """The one that shows most of these fits, given how much of the sample was seen to end."""
+    premise = list(fits.values())[-1].premise
+    if premise.sample.censored <= _MOSTLY_SEEN * premise.sample.n and not estimate(premise).spans.overlap:
+        return _log_time(fits, unit)
+    return _probability_plot(fits, unit) if draw.is_wide(fits.values()) else _survival(fits, unit)
+
+
+def conditions_picture(found: ConditionComparison, unit: str) -> Picture:
+    return Picture("The conditions", "Dots are each condition's own curve, and lines its fit.", found.plot(unit))
 
 
 def _inside(alpha: float) -> str:
@@ -92,11 +105,13 @@ def forest_picture(fits: Mapping[str, Fit]) -> Picture:
     return Picture("Coefficients", caption, regression.forest(fits))
 
 
-def fits_to_draw(premise: Premise, left: Heterogeneity | None) -> dict[str, Fit]:
-    """The regression, and beside it the models of what is left if one of them fits better."""
-    if left is None or left.best == NONE:
-        return {NONE: fit_mixture(premise, 1)}
-    return left.drawn
+def fits_to_draw(fit: Fit, left: Heterogeneity | None) -> dict[str, Fit]:
+    """The fit in question, and the plain regression too if hidden differences could have moved the coefficients."""
+    plain = {} if left is None or left.best == NONE else {f"{NONE}, for comparison": left.fits[NONE]}
+    same = any(
+        each.model == fit.model or not each.coefficients.index.equals(fit.coefficients.index) for each in plain.values()
+    )
+    return {fit.name: fit} | ({} if same else plain)
 
 
 def units_picture(units: UnitComparison) -> Picture:
@@ -104,28 +119,35 @@ def units_picture(units: UnitComparison) -> Picture:
     return Picture("The units", caption, regression.unit_rates(units.table))
 
 
+def order_picture(why: Explanation, unit: str) -> Picture | None:
+    evidence, model = why.evidence, why.finding.model
+    if evidence.order is None or not evidence.changes:
+        return None
+    pattern, level = evidence.changes[0].pattern, levels(evidence, model) if model.change else None
+    figure = explanation.along_the_rows(evidence.premise.sample, evidence.order, pattern, level, unit)
+    caption = "Each dot is a row, on a logarithmic scale." + " Dotted lines mark the steps." * bool(pattern.cuts)
+    return Picture("Along the rows", caption, figure)
+
+
 def conclusion_picture(why: Explanation, unit: str) -> Picture:
     """The one picture that shows the conclusion."""
-    evidence, finding, premise = why.evidence, why.finding, why.diagnosis.premise
-    sample, rivals = premise.sample, evidence.rivals
-    if finding.case is Case.ORDER and evidence.order:
-        step = finding.model is None or bool(finding.model.searched)
-        caption = "The slope is the rate. With one rate throughout, the sample would follow the dashed line."
-        return Picture("The count so far", caption, explanation.cumulative_count(sample, evidence.order, unit, step))
-    if finding.strays:
-        caption = "Each dot is a row, on a logarithmic scale."
-        return Picture("The rows", caption, explanation.marked_rows(sample, finding.strays.positions, unit))
+    finding, sample = why.finding, why.diagnosis.premise.sample
+    if finding.case is Case.ORDER and (picture := order_picture(why, unit)):
+        return picture
+    if finding.strays or why.limit is not None:
+        rows = finding.strays.positions if finding.strays else np.flatnonzero(sample.low >= (why.limit or 0))
+        return Picture(
+            "The rows", "Each dot is a row, on a logarithmic scale.", explanation.marked_rows(sample, rows, unit)
+        )
     if finding.case is Case.COVARIATES:
-        return forest_picture({rivals.baseline.name: rivals.baseline.fit})
-    groups = finding.model if finding.model and finding.model.kind == GROUPS else rivals.groups
-    shown = [rivals.baseline] if finding.case is Case.HOMOGENEOUS else [rivals.baseline, groups, rivals.single]
-    fits = {each.name: each.fit for each in shown if each}
-    if sample.censored > _MOSTLY_SEEN * sample.n or estimate(premise).spans.overlap:
-        caption = "Dots are the sample's own curve, with its 95% band. A model that fits stays near them."
-        return Picture("The rival models over the data", caption, draw.log_survival(premise, fits, unit))
-    parts = groups.mixture if groups and finding.case is Case.GROUPS else None
-    figure = draw.log_time_histogram(premise, fits, unit, parts)
-    return Picture("The rival models over the data" if len(fits) > 1 else "The fit over the data", LOG_TIME, figure)
+        return forest_picture({finding.model.name: why.fit})
+    return main_picture(fits_of(why), unit)
+
+
+def further_pictures(why: Explanation, unit: str) -> list[Picture]:
+    """Those of the conclusion's fit that its own picture is not."""
+    found, shown = [order_picture(why, unit), *fit_pictures(fits_of(why), unit)], conclusion_picture(why, unit).title
+    return [each for each in found if each and each.title != shown]
 
 
 @door.figure.register

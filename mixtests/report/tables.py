@@ -1,19 +1,21 @@
 """Tables for reading and for download."""
 
 import codecs
+import math
 
 import pandas as pd
 
+from mixtests.conclusion.conditions import ConditionComparison
 from mixtests.conclusion.heterogeneity import Heterogeneity
 from mixtests.conclusion.result import Explanation
+from mixtests.conclusion.wording.phrases import by_means, follow_up
 from mixtests.data.files.reading import Reading
 from mixtests.diagnosis.outcome import Outcome
 from mixtests.diagnosis.verdict import HEADLINES
 from mixtests.fitting.fit import Fit
-from mixtests.fitting.mixture_fit import MixtureFit
-from mixtests.fitting.two_shapes import TwoShapeFit
-from mixtests.words import format_p
+from mixtests.words import capitalised, format_number, format_p, format_percent, format_share
 
+_FAR_BEYOND = 5  # Times the follow-up.
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
 _PLAIN_NUMBER = r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?"
 
@@ -66,15 +68,70 @@ def readable_groups(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def readable_models(why: Explanation) -> pd.DataFrame:
-    table = why.to_frame()
+    """Models whose likelihood is no evidence come last, and are not counted as the best."""
+    table, baseline = why.to_frame(), why.evidence.rivals.baseline
+    sound = table.loc[[each.name for each in why.ranked if each is baseline or not each.unsound]]
+    table = pd.concat([sound, table.drop(index=sound.index)])
     shown = {
-        "BIC behind the best": (table["bic"] - table["bic"].min()).map("{:,.1f}".format),
-        "AIC behind": (table["aic"] - table["aic"].min()).map("{:,.1f}".format),
+        "BIC behind the best": (table["bic"] - sound["bic"].min()).map("{:,.1f}".format),
+        "AIC behind": (table["aic"] - sound["aic"].min()).map("{:,.1f}".format),
         "Log-likelihood": table["log_likelihood"].map("{:.2f}".format),
         "Parameters": table["parameters"].map(str),
         "Caution": table["caution"],
     }
     return pd.DataFrame(shown).rename_axis("Model")
+
+
+def _with_bounds(table: pd.DataFrame, name: str, last: float) -> list[str]:
+    """A time far beyond the follow-up is not worth its digits."""
+    form = format_percent if name.startswith("share") else format_number
+    is_time, found = name.split()[-1] in ("median", "mean", "scale"), []
+    for value, low, high in table[[name, f"{name}_low", f"{name}_high"]].to_numpy().tolist():
+        if math.isnan(value) or (is_time and value > _FAR_BEYOND * last):
+            found.append("" if math.isnan(value) else "beyond the follow-up" if math.isfinite(value) else "none")
+        else:
+            upper = "unknown" if is_time and high > _FAR_BEYOND**2 * last else form(high) if low < high else ""
+            found.append(form(value) + f" ({form(low)} to {upper})" * bool(low < high))
+    return found
+
+
+def readable_fit(table: pd.DataFrame, fit: Fit, brief: bool = False) -> pd.DataFrame:
+    """A table of `groups`, with each number's bounds in brackets. `brief` keeps what the headline speaks of."""
+    names = [name for name in table if f"{name}_low" in table and (name != "share" or fit.components > 1)]
+    if brief:
+        centre = ("mean", "rate") if by_means(fit) else ("median",)
+        names = [name for name in names if name in ("share", "share_seen", "threshold", *centre)]
+    titles = {
+        "share": "Share of the population" if "share_seen" in table else "Share",
+        "share_seen": "Share of those seen",
+        "σ": "σ",
+    }
+    shown = {titles.get(name, capitalised(name)): _with_bounds(table, name, follow_up(fit)) for name in names}
+    if not brief:
+        shown = {"Law": list(table["law"])} | shown
+    if "flag" in table and any(table["flag"]):
+        shown["Caution"] = list(table["flag"])
+    labels = [
+        ", group ".join(map(str, e[: 1 + (fit.components > 1)])) if isinstance(e, tuple) else str(e)
+        for e in table.index
+    ]
+    return pd.DataFrame(shown, pd.Index(labels, name=capitalised(str(table.index.names[0]))))
+
+
+def readable_conditions(found: ConditionComparison) -> pd.DataFrame:
+    return readable_fit(found.groups, next(iter(found.fits.values())), brief=True)
+
+
+def readable_readings(why: Explanation) -> pd.DataFrame:
+    """Each reading's own answers, side by side."""
+    shown, shares = {}, [0.1, 0.5, 0.9]
+    for name, fit in why.readings.items():
+        table = fit.quantile(shares).rename(columns={"estimate": "median", "low": "median_low", "high": "median_high"})
+        kinds = " and ".join(map(format_share, fit.seen_weights)) if fit.components > 1 else "none"
+        shown[name] = [kinds, *_with_bounds(table, "median", follow_up(fit)), f"{fit.bic:,.1f}"]
+    return pd.DataFrame(
+        shown, pd.Index(["Groups", *(f"{share:.0%} have ended by" for share in shares), "BIC"], name="Reading")
+    )
 
 
 def readable_coefficients(fit: Fit) -> pd.DataFrame:
@@ -83,13 +140,11 @@ def readable_coefficients(fit: Fit) -> pd.DataFrame:
         "Log time ratio": table["coefficient"],
         "Standard error": table["standard_error"],
         "95% interval": table["low"] + " to " + table["high"],
-        "Hazard ratio": table["hazard_ratio"]
-        + " ("
-        + table["hazard_ratio_low"]
-        + " to "
-        + table["hazard_ratio_high"]
-        + ")",
     }
+    if "hazard_ratio" in table:
+        shown["Hazard ratio"] = (
+            table["hazard_ratio"] + " (" + table["hazard_ratio_low"] + " to " + table["hazard_ratio_high"] + ")"
+        )
     return pd.DataFrame(shown).rename_axis("Term")
 
 
@@ -104,7 +159,7 @@ def readable_heterogeneity(found: Heterogeneity) -> pd.DataFrame:
     return pd.DataFrame(shown).rename_axis("Model")
 
 
-def membership_rows(reading: Reading, fit: MixtureFit | TwoShapeFit) -> pd.DataFrame:
+def membership_rows(reading: Reading, fit: Fit) -> pd.DataFrame:
     """Each observation's original row, then its probability of belonging to each component."""
     sample = reading.sample
     found = pd.DataFrame({"duration used": sample.durations, "end observed": sample.events})

@@ -231,7 +231,7 @@ def fitted_scenario(fit: MixtureFit) -> Scenario:
     scales = np.minimum(fit.typical_scales, 1e300)
     scale = float(scales[np.argmax(fit.seen_weights * (np.isfinite(fit.typical_means) + 1e-9))])
     means = np.exp(np.clip(fit.shape * (np.log(scales) - np.log(scale)), -60, 60))
-    population = Mixture(means, fit.origin_weights / fit.origin_weights.sum())
+    population = Mixture(means, fit.weights_at_origin)
     like = (_scenario_of_rows if fits_intervals(fit.premise) else null_scenario)(fit.premise)
     effects = tuple(fit.effects.tolist())
     return replace(like, population=population, shape=fit.shape, scale=scale, effects=effects, rule_inferred=False)

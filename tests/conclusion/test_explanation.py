@@ -8,7 +8,7 @@ import pytest
 
 import mixtests
 from mixtests.cli import main
-from mixtests.conclusion.order import order_of
+from mixtests.conclusion.evidence.order import order_of
 from mixtests.fitting.premise import settle
 from tests import plain_likelihood as plain
 
@@ -40,7 +40,7 @@ KINDS = {
     "step": ("order", "changed after row", lambda rng: rng.exponential(np.repeat([1, 6], 200))),
     "trend": ("order", "drifts", lambda rng: rng.exponential(np.geomspace(1, 30, 1_500))),
     "six spikes": ("none-fits", "None", lambda rng: rng.normal(1, 0.01, 900) * rng.choice(3.0 ** np.arange(6), 900)),
-    "dead time": ("undecided", "missing", lambda rng: 1 + rng.exponential(two(rng, 1_000, 1, 10))),
+    "dead time": ("groups", "Two", lambda rng: 1 + rng.exponential(two(rng, 1_000, 1, 10))),
 }
 
 
@@ -56,7 +56,7 @@ def test_a_share_that_never_ends():
     rng = np.random.default_rng(0)
     times = two(rng, 600, rng.weibull(1.5, 600), np.inf, 0.6)
     why = explain(np.minimum(times, 8), events=times < 8)
-    assert (why.conclusion, why.headline) == ("groups", "A share of the units never ends")
+    assert (why.conclusion, why.headline) == ("groups", "A share of the units shows no sign of ending")
 
 
 def test_groups_in_classes_with_late_entry():
@@ -88,15 +88,13 @@ def test_one_wild_value_does_not_make_groups():
     assert (why.conclusion, why.rows) == ("undecided", [8])
 
 
-@pytest.mark.parametrize(
-    ("ratio", "n", "conclusion"), [(5.5, 240, "undecided"), (5.5, 3_000, "groups"), (9, 100, "groups")]
-)
-def test_close_means_need_a_larger_lead(ratio, n, conclusion):
-    """Smooth laws often give two close means a slight lead."""
+@pytest.mark.parametrize(("ratio", "n"), [(4, 240), (5, 200), (5.5, 240), (5.5, 3_000), (9, 100)])
+def test_groups_are_claimed_just_when_their_lead_is_worth_mentioning(ratio, n):
     why = explain(np.random.default_rng(0).permutation(np.append(quantiles(n // 2), ratio * quantiles(n // 2))))
-    table = why.to_frame()
+    table = why.to_frame().query("caution == ''")
     lead = table.query("kind == 'single law'")["bic"].min() - table.loc["Two exponentials", "bic"]
-    assert why.conclusion == conclusion and lead > 0 and (lead < 3) == (n < 1_000), lead
+    assert why.conclusion == ("groups" if lead >= 2 else "undecided")
+    assert lead < 2 or f"by {lead:.1f} in BIC" in str(why)
 
 
 def test_a_tiny_departure_does_not_hide_the_description():
@@ -159,11 +157,11 @@ def test_all_models_share_one_scale():
     )
 
 
-def test_a_spike_is_held_at_the_limit_and_flagged():
+def test_a_spike_is_flagged():
     why = explain(
         np.append(quantiles(200), np.full(25, 1.2345) + 1e-9 * np.arange(25))[np.random.default_rng(0).permutation(225)]
     )
-    assert why.to_frame().loc["Two Weibulls, two shapes", "caution"] == "the shapes are at their limit"
+    assert why.to_frame().loc["Two Weibulls, two shapes", "caution"] == "it shrinks to a spike on one value"
     assert why.conclusion != "groups"
 
 

@@ -70,6 +70,10 @@ def run_code(app):
         "components?example=veterans&k=3&first_step=ks",
         "components?example=hospital&baseline=weibull",
         "components?example=strikes&baseline=loglogistic&baseline_scale=20",
+        "components?example=veterans&k=2&law=lognormal&kind=common&never=yes",
+        "components?example=aircondit&k=2&law=weibull&kind=causes&threshold=yes",
+        "lifetimes",
+        "lifetimes?example=veterans&covariates=karnofsky&at=karnofsky=60&age=30&ended=10&mission=50",
         "planning?test=ad-ds",
         "planning?question=ratio&test=ds&epsilon=0.99&n=10",
         "planning?question=reach&example=aircondit",
@@ -227,7 +231,7 @@ def test_both_pages_lead_with_one_answer():
     assert headline(visit("sample")) == "The rate changed in 1890"
     assert headline(visit("components?example=geyser")) == "Two distinct groups"
     app = visit("components?example=strikes")
-    assert headline(app) == "No groups can be claimed"
+    assert headline(app) == headline(visit("sample?example=strikes")) and headline(app).startswith("Undecided")
     assert any("AIC gives 2. It charges less" in text.value for text in app.markdown)
 
 
@@ -240,5 +244,5 @@ def test_one_click_adds_the_column_that_explains_it():
 
 def test_a_dead_time_is_offered_as_the_entry():
     app = visit("sample?source=simulate&sample_n=1000&sample_v=10&sample_entry=0.5&sample_naive=yes")
-    assert "shortest durations are missing" in headline(app)
+    assert any("suggests a dead time of 0.5" in box.value for box in app.warning)
     assert headline(click(app, "Use 0.5 as the entry")) == "Two distinct groups"

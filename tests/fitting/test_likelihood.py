@@ -160,9 +160,9 @@ def test_the_dead_time_warning():
     assert sum(map(bool, clean)) <= 5
     rng = np.random.default_rng(0)
     found = dead_time(settle(0.3 + rng.exponential(size=500)))
-    assert found.value == 0.3 and found.abrupt and "--entry 0.3" in str(found)
+    assert found.value == 0.3 and "--entry 0.3" in str(found)
     for rising in (rng.weibull(3, 500), rng.normal(100, 2, 500)):
-        assert "Either the hazard rises" in str(dead_time(settle(rising)))
+        assert dead_time(settle(rising)) is None
 
 
 def test_kaplan_meier_with_entry_and_turnbull():
@@ -210,6 +210,7 @@ LAWS = {
         1 / np.expm1(e["characteristic life"] / (s := e["doubling time"] / np.log(2))), scale=s
     ),
     "generalised-normal": lambda e: stats.gennorm(e["power"], e["centre"], e["width"]),
+    "log-t": lambda e: plain.LogT(e["degrees of freedom"], np.log(e["median"]), e["σ"]),
 }
 
 

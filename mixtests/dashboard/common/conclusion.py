@@ -1,12 +1,15 @@
 """A conclusion and its pictures look the same on every page."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import streamlit as st
 
+from mixtests.conclusion.result import Explanation
 from mixtests.dashboard.common import show
-from mixtests.report.pictures import Picture
+from mixtests.data.files.reading import Reading
+from mixtests.report.conditions import compared
+from mixtests.report.pictures import Picture, conditions_picture
+from mixtests.report.tables import readable_conditions, readable_fit, readable_readings
 
 _LOOKS = {
     "homogeneous": (st.success, "horizontal_rule"),
@@ -20,18 +23,44 @@ _LOOKS = {
 }
 
 
-def box(conclusion: str, headline: str, sentences: Iterable[str]) -> None:
-    """The last sentence is what to do next."""
-    (draw, icon), (*body, next_step) = _LOOKS[conclusion], map(show.plain, sentences)
-    text = " ".join(body).replace("p = ", "p\u00a0=\u00a0")
-    draw(f"### {show.plain(headline)}\n{text}\n\n**Next:** {next_step}", icon=f":material/{icon}:")
+def box(conclusion: str, headline: str, text: str) -> None:
+    draw, icon = _LOOKS[conclusion]
+    draw(
+        f"### {show.plain(headline)}\n" + show.plain(text).replace("p = ", "p\u00a0=\u00a0"), icon=f":material/{icon}:"
+    )
 
 
-def picture(shown: Picture, where: Any) -> None:
+def numbers(why: Explanation) -> None:
+    """Those of the headline. If there are two readings, they stand side by side."""
+    if len(why.readings) > 1:
+        show.table(readable_readings(why))
+    else:
+        show.table(readable_fit(why.groups, why.fit, brief=True), index=why.fit.components > 1)
+
+
+def conditions(why: Explanation, reading: Reading) -> None:
+    with st.spinner("Comparing the conditions"):
+        found = compared(why, reading, interruptible)
+    if found is None:
+        return
+    unit = reading.unit
+    st.header(f"What differs with {show.plain(found.column)}?", anchor=False)
+    if found.warning:
+        st.warning(show.plain(found.warning), icon=":material/warning:")
+    words, figure = st.columns([1.2, 1], gap="medium")
+    with words:
+        st.markdown(f"**{found.found.headline}.** {show.plain(' '.join(found.found.sentences(unit)))}")
+        show.table(readable_conditions(found.found))
+        show.download("Conditions (CSV)", "conditions", found.found.groups.reset_index)
+    picture(conditions_picture(found.found, unit), figure, titled=False)
+
+
+def picture(shown: Picture, where: Any, titled: bool = True) -> None:
     with where:
-        show.heading(shown.title)
+        if titled:
+            show.heading(shown.title)
         show.chart(shown.figure)
-        st.caption(shown.caption)
+        st.caption(shown.caption if titled else f"**{shown.title}.** {shown.caption}")
 
 
 def interruptible(done: int, total: int) -> None:

@@ -96,8 +96,8 @@ class Setting(Generic[T]):
                 st.query_params[self.key] = text
         return self._stored
 
-    def _draw(self, widget: Callable[..., Any], shown: Any = None, **options: Any) -> T:
-        name, value = f"{self.key}-{self._slot}", self.value
+    def _draw(self, widget: Callable[..., Any], shown: Any = None, twin: str = "", **options: Any) -> T:
+        name, value = f"{self.key}-{self._slot}{twin}", self.value
         shown = value if shown is None else shown
         if st.session_state.get(name) != shown:
             st.session_state[name] = shown
@@ -223,5 +223,29 @@ class Text(Setting[str]):
     def parse(self, text: str) -> str:
         return text
 
-    def box(self) -> str:
-        return self._draw(st.text_input, max_chars=_MOST_CHARACTERS)
+    def box(self, **options: Any) -> str:
+        return self._draw(st.text_input, max_chars=_MOST_CHARACTERS, **options)
+
+
+@dataclass(frozen=True)
+class Open(Setting[float | None]):
+    """A number whose usual value depends on the sample. It has no limits, so that its page can say what is wrong."""
+
+    def parse(self, text: str) -> float:
+        if not math.isfinite(number := float(text)):
+            raise ValueError(text)
+        return number
+
+    def encode(self, value: float | None) -> str:
+        return f"{value:.12g}"
+
+    def box(self, usual: float) -> float:
+        value = usual if self.value is None else self.value
+        self._draw(st.number_input, value, format="%g", step=10.0 ** math.floor(math.log10(abs(value) or 10) - 0.5))
+        return value
+
+    def box_and_slider(self, usual: float, stops: Sequence[float]) -> float:
+        value = self.box(usual)
+        options = {"options": sorted({*stops, value}), "format_func": "{:,.6g}".format, "label_visibility": "collapsed"}
+        self._draw(st.select_slider, value, "-slider", **options)
+        return value

@@ -21,6 +21,7 @@ PAGES = {
     "home": ("Home", "home"),
     "sample": ("Test a sample", "fact_check"),
     "components": ("What is the mixture?", "stacked_line_chart"),
+    "lifetimes": ("How long will they last?", "hourglass_bottom"),
     "planning": ("How much data?", "straighten"),
     "power": ("Power", "trending_up"),
     "surface": ("Likelihood surface", "landscape"),
@@ -31,7 +32,7 @@ PAGES = {
     "published": ("Published results", "library_books"),
 }
 _GROUPS = {
-    "Check your data": ("sample", "components", "planning"),
+    "Check your data": ("sample", "components", "lifetimes", "planning"),
     "Explore the tests": ("power", "surface", "starts"),
     "Learn": ("lessons", "practice", "reference", "published"),
 }
@@ -53,6 +54,8 @@ _STYLE = """<style>
 /* A live page is always rerunning, and fading it each time would make it flicker. */
 [data-stale="true"] { opacity: 1 !important; transition: none !important; }
 @media (max-width: 640px) { [data-testid="stMainBlockContainer"] { padding-top: 3.2rem; }
+  .stApp:has(.st-key-whose) .st-key-lead { display: none; }
+  .stApp:has(.st-key-whose) h1 { font-size: 1.6rem; padding: 0; }
   .st-key-tests tr > :nth-child(2) { display: none; }
   .st-key-results-first > * > [data-testid="stHorizontalBlock"] { flex-flow: column-reverse nowrap; }
   .st-key-results-first > * > * > [data-testid="stColumn"] { width: 100%; flex: none; }
@@ -90,14 +93,14 @@ def _navigation() -> None:
 @contextmanager
 def page(name: str, lead: str, title: str | None = None, computes: bool = True) -> Iterator[None]:
     """Draws the frame, and turns any error in the block into a message."""
-    st.set_page_config(f"{PAGES[name][0]} · mixtests", "⏱️", "wide", initial_sidebar_state=215)
+    st.set_page_config(f"{PAGES[name][0]} · mixtests", "⏱️", "wide", initial_sidebar_state=240)
     st.html(_STYLE)
     _page_script()(key="page-script")
     settings.enter_page(name)
     st.session_state["_charts"] = 0
     _navigation()
     st.title(title or PAGES[name][0], anchor=False)
-    st.markdown(lead)
+    st.container(key="lead").markdown(lead)
     if computes:
         warmup.wait()
     else:

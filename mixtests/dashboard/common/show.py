@@ -44,6 +44,19 @@ def split(results_first: bool = False) -> tuple[Any, Any]:
     return controls.container(border=True, gap="xsmall"), results
 
 
+def on_request(title: str, asked: bool = False) -> Any:
+    """A folded section. One that a link has `asked` for opens, and does not snap shut when its setting is put back."""
+    opened = st.session_state.setdefault("_opened", set())
+    opened.update([title] * asked)
+    return st.expander(title, expanded=title in opened)
+
+
+def table(frame: pd.DataFrame, index: bool = True) -> None:
+    """Every cell and name is shown as plain text."""
+    shown = frame.map(plain).rename(index=plain, columns=plain).rename_axis(index=plain(frame.index.name or ""))
+    st.table(shown, border="horizontal", hide_index=not index)
+
+
 def dock() -> Any:
     """The place for a page's main sliders. On a phone it stays at the foot of the screen, under their picture."""
     return st.container(key="dock", gap="xsmall")

@@ -28,6 +28,14 @@ CUTOFF = Number(
     1e15,
     help="Shorter durations are left out, and the cut-off becomes the entry. 0 keeps all.",
 )
+RUNNING_FROM = Number(
+    "running_from",
+    "Time-out",
+    0.0,
+    0.0,
+    1e15,
+    help="Ends at or after this time had not ended, and are taken as still running there. 0 takes all as recorded.",
+)
 
 BASELINE = Choice(
     "baseline",
@@ -145,6 +153,8 @@ def _baseline() -> str:
 
 def _read() -> Current:
     title, owner, reading, loader, credit, offered = _data()
+    if RUNNING_FROM.value:
+        reading, loader = code.running_from(reading, loader, RUNNING_FROM.value)
     resolution = STEP.value if RECORDED.value == "step" else "auto" if RECORDED.value == "auto" else 0
     key = (reading.sample.digest, _baseline(), resolution, RULE.value)
     if st.session_state.get("_premise", (None,))[0] != key:  # It holds the fits, so it is worth keeping.
@@ -176,7 +186,8 @@ def is_users_own() -> bool:
 
 
 def _new_data() -> None:
-    """Rounding and a cut-off belong to one data set."""
+    """Rounding, a cut-off and a time-out belong to one data set."""
+    RUNNING_FROM.set(RUNNING_FROM.default)
     CUTOFF.set(CUTOFF.default)
     RECORDED.set(RECORDED.default)
     RULE.set(RULE.default)
@@ -219,7 +230,8 @@ def baseline_controls() -> None:
 
 
 def cutoff_control() -> None:
-    """An upload has its own, among the settings of its table."""
+    """An upload has its own cut-off, among the settings of its table."""
+    RUNNING_FROM.box()
     if _own() is None:
         CUTOFF.box()
 

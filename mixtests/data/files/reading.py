@@ -26,6 +26,8 @@ from mixtests.data.sample import Sample
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError
 
+MOST_LABELS = 20
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Reading(Displayed):
@@ -66,6 +68,16 @@ class Reading(Displayed):
         if self.table is None or self.source_rows is None:
             return pd.DataFrame(index=range(self.sample.low.size))
         return attributes.offered(self.table, self.source_rows, self.choices)
+
+    @cached_property
+    def labels(self) -> pd.DataFrame:
+        """The columns with a few values, which could name conditions. The one that is marked as the group is first."""
+        covariates = [self.sample.covariates.frame] if self.sample.covariates else []
+        name = next((name for name, role in self.roles.items() if role == "group"), "group")
+        marked = [] if self.groups is None else [pd.DataFrame({name: self.groups})]
+        found = pd.concat([*marked, *covariates, self.other_columns.reset_index(drop=True)], axis=1)
+        found = found.loc[:, ~found.columns.duplicated()]
+        return found.loc[:, found.nunique().between(2, MOST_LABELS).to_numpy(bool)]
 
     @property
     def durations(self) -> Floats:

@@ -13,8 +13,8 @@ from mixtests.data.sample import Durations
 from mixtests.display import Block, Displayed
 from mixtests.fitting.fitted_rows import fitted_rows, require_identified
 from mixtests.fitting.likelihood import log_terms
-from mixtests.fitting.mixture_fit import MAX_COMPONENTS, MixtureFit
-from mixtests.fitting.premise import honours_settings, settle
+from mixtests.fitting.mixture_fit import MAX_COMPONENTS, MixtureFit, mixture_at
+from mixtests.fitting.premise import Premise, honours_settings, settle
 from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT, Terms
 from mixtests.models.baselines import BaselineLike
 from mixtests.models.families import gumbel_log_pdf, gumbel_log_sf
@@ -110,6 +110,12 @@ def _grown(batch: Batch, end: Floats, log_rate: Floats) -> Floats:
     return whole_terms(batch).climb(rough[None, None, :-1], moving(batch, components_in(batch, rough), False))[0]
 
 
+def _as_fit(premise: Premise, batch: Batch, end: Floats) -> MixtureFit:
+    k, shape = components_in(batch, end), float(batch.shape[0])
+    effects = batch.fit.effects[0] + end[2 * k + 1 : -1] if batch.fit else np.empty(0)
+    return mixture_at(premise, math.log(batch.scale[0]) - end[:k] / shape, end[k : 2 * k], shape, effects)
+
+
 @honours_settings
 def mixing_distribution(
     durations: Durations,
@@ -163,7 +169,7 @@ def mixing_distribution(
             break
         end = grown
     for k in range(1, min(components_in(batch, end), MAX_COMPONENTS + 1)):  # The fewest components that do as well.
-        fewer = batch.shared(best_fit, k, False, True)[0]
+        fewer = whole_terms(batch).climb(batch.shared(best_fit, k, False)[:, None, :-1], moving(batch, k, False))[0]
         if fewer[-1] > end[-1] - 1e-6:
             end = fewer
             break
@@ -171,4 +177,4 @@ def mixing_distribution(
     grid = np.sort(np.append(grid, np.clip(end[:k], grid[-1], grid[0])))[::-1]
     with np.errstate(over="ignore"):
         scales = np.clip(batch.scale[0] * np.exp(-grid / batch.shape[0]), 1e-300, 1e300)
-    return MixingDistribution(MixtureFit.at(premise, end), scales, _gradient(terms, end, k, grid))
+    return MixingDistribution(_as_fit(premise, batch, end), scales, _gradient(terms, end, k, grid))

@@ -1,32 +1,44 @@
-"""One answer to how many groups there are, and the fit that goes with it."""
+"""One answer to how many groups there are, and a fit with its bounds: the conclusion's, or the user's own choice."""
 
-import math
+from typing import NamedTuple
 
-import pandas as pd
 import streamlit as st
 
-from mixtests.conclusion.bootstrap import bootstrap_intervals
 from mixtests.conclusion.result import Explanation
-from mixtests.dashboard.common import conclusion, shell, show
-from mixtests.dashboard.common.live import Status
-from mixtests.dashboard.common.settings import Choice
+from mixtests.dashboard.common import conclusion, show
+from mixtests.dashboard.common.settings import Choice, Switch
 from mixtests.dashboard.inputs.subject import Subject
-from mixtests.diagnosis.components import REPLICATIONS, components_in_words
-from mixtests.diagnosis.plan import default_replications
 from mixtests.figures import sample as figures
-from mixtests.fitting.mixture_fit import MAX_COMPONENTS, MixtureFit, fit_mixture, most_components
-from mixtests.fitting.two_shapes import TwoShapeFit
-from mixtests.report.pictures import LOG_TIME
-from mixtests.words import format_number
+from mixtests.fitting import cautions
+from mixtests.fitting.fit import Fit, estimate_of
+from mixtests.fitting.mixture_fit import MAX_COMPONENTS, mixture_of, most_components
+from mixtests.fitting.premise import Premise
+from mixtests.models.combinations import NEVER, Causes, Delayed, Groups, Model
+from mixtests.models.families import LAWS
+from mixtests.report import code
+from mixtests.report.pictures import fits_of, main_picture
+from mixtests.report.tables import membership_rows, readable_fit, readable_readings
+from mixtests.words import capitalised
 
-COMPONENTS = Choice("k", "Components", 0, {0: "Best"} | {k: str(k) for k in range(1, MAX_COMPONENTS + 1)})
-Mixed = MixtureFit | TwoShapeFit
+COMPONENTS = Choice("k", "Number", 0, {0: "Best"} | {k: str(k) for k in range(1, MAX_COMPONENTS + 1)})
+BASELINE = "baseline"
+LAW = Choice(
+    "law", "Law", BASELINE, {BASELINE: "The tests' baseline"} | {key: capitalised(e.name) for key, e in LAWS.items()}
+)
+KIND = Choice(
+    "kind",
+    "They are",
+    "own",
+    {"own": "Groups, a shape each", "common": "Groups of one shape", "causes": "Causes"},
+    help="Each unit belongs to one group. With causes, every unit faces them all, and the first to strike ends it.",
+)
+NEVER_ENDS = Switch("never", "A share never ends", False)
+THRESHOLD = Switch("threshold", "After a threshold", False)
 
 
-def replications(subject: Subject) -> int:
-    """Enough to reject at α, and fewer for a very large sample."""
-    usual = REPLICATIONS if default_replications(subject.premise.sample.n) > 499 else 99
-    return max(usual, math.ceil(2 / subject.alpha) - 1)
+class Chosen(NamedTuple):
+    fit: Fit
+    code: str  # Python for it, given `why`.
 
 
 def one_answer(subject: Subject) -> Explanation:
@@ -34,86 +46,75 @@ def one_answer(subject: Subject) -> Explanation:
     with st.spinner("Weighing groups against the other explanations"):
         why = subject.explanation(conclusion.interruptible)
     with place:
-        if why.conclusion == "groups":
-            conclusion.box(why.conclusion, why.headline, why.sentences)
-            return why
-        headline = {"homogeneous": "One population is enough", "covariates": "One population is enough"}.get(
-            why.conclusion, "No groups can be claimed"
-        )
-        next_step = "Read the components below as a description of the data, and not as real groups."
-        conclusion.box(why.conclusion, headline, [f"{why.headline}.", why.sentences[0], next_step])
-    shell.link("sample", "See the evidence")
+        conclusion.box(why.conclusion, why.headline, why.words.found)
     return why
 
 
-def chosen_fit(subject: Subject, why: Explanation, comparison: pd.DataFrame) -> Mixed:
-    """The groups that the conclusion claims, or else the baseline's best by BIC."""
-    k = COMPONENTS.buttons(range(most_components(subject.premise) + 1))
-    if not k and why.conclusion == "groups" and why.finding.model:
-        st.caption(f"{why.finding.model.name}. A number shows that many {subject.premise.baseline.name} components.")
-        return why.finding.model.mixture
-    return fit_mixture(subject.premise, k or int(comparison["bic"].idxmin()))
+def _start_from(why: Explanation, count: int) -> None:
+    """A user who leaves "Best" for a number keeps the conclusion's law."""
+    laws = {leaf.family.key for leaf in why.fit.structure.leaves}
+    if count and st.session_state.get("_count") == 0 and len(laws) == 1 and laws != {"exponential"}:
+        LAW.set(laws.pop())
+    st.session_state["_count"] = count
 
 
-def _table(frame: pd.DataFrame, waiting: bool) -> pd.DataFrame:
-    shown, percent = pd.DataFrame(index=frame.index.rename("Component")), "{:.1%}".format
-    late, adjusted = "weight_seen" in frame, "typical_mean" in frame
-    columns = {
-        "weight": ("Share of the population" if late else "Share", percent),
-        "weight_seen": ("Share of those seen", percent),
-        "typical_mean" if adjusted else "mean": ("Mean, at average covariates" if adjusted else "Mean", format_number),
-    }
-    for name, (title, form) in columns.items():
-        if f"{name}_low" in frame:
-            shown[title] = [
-                f"**{form(v)}**" + f" ({form(a)} to {form(b)})" * (a != b)
-                for v, a, b in frame[[name, f"{name}_low", f"{name}_high"]].to_numpy().tolist()
-            ]
-        elif name in frame:
-            shown[title] = [f"**{form(value)}**" + " (…)" * waiting for value in frame[name]]
-    if "shape" in frame:
-        shown["Shape"] = frame["shape"].map(format_number)
-    if any(frame["flag"]):
-        shown["Caution"] = [f":orange[{flag}]" if flag else "" for flag in frame["flag"]]
-    return shown.rename(index=str)  # As text, so that the heading stands over its column.
+def _chosen(premise: Premise, count: int) -> Chosen:
+    law, given = LAW.menu(width=210), code.Source("why.evidence.premise")
+    kind = KIND.menu(width=210) if law != BASELINE and count > 1 and LAWS[law].parameters > 1 else "own"
+    never = bool(premise.sample.censored) and NEVER_ENDS.toggle()
+    if law == BASELINE:
+        source = code.call("mixtests.fit_mixture", given, count, never_ends=never or None)
+        return Chosen(mixture_of(premise, premise.baseline, count, never), source)
+    parts: list[Model] = [*([Causes(*[law] * count)] if kind == "causes" else [law] * count), *[NEVER] * never]
+    model = Groups(*parts, shapes="common" if kind == "common" else "own") if len(parts) > 1 else parts[0]
+    model = Delayed(model) if THRESHOLD.toggle() else model
+    return Chosen(premise.shared(estimate_of, model), code.call("mixtests.fit_model", given, code.model(model)))
 
 
-class Shares:
-    """The table of components. It shows at once, and gains its intervals from `with_intervals`."""
-
-    def __init__(self, fit: Mixed) -> None:
-        self._fit, self._place, self._status = fit, st.empty(), Status()
-        self._show(fit.to_frame(), isinstance(fit, MixtureFit))
-
-    def _show(self, frame: pd.DataFrame, waiting: bool = False) -> None:
-        self._place.table(_table(frame, waiting), border="horizontal", hide_index=False)
-
-    def with_intervals(self, subject: Subject) -> pd.DataFrame:
-        if not isinstance(self._fit, MixtureFit):
-            self._status.finish(
-                "Groups with a shape each get no intervals. For those, choose the Weibull baseline and 2."
-            )
-            return self._fit.to_frame()
-        count = replications(subject)
-        self._show(frame := bootstrap_intervals(self._fit, count, subject.plan.seed, self._status))
-        self._status.finish(
-            f"In brackets are 95% intervals from {count:,} samples of this fit, with the number of components as given."
-        )
-        return frame
+def chosen_fit(why: Explanation) -> Chosen:
+    premise = why.evidence.premise
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _start_from(why, count := COMPONENTS.buttons(range(most_components(premise) + 1)))
+        return _chosen(premise, count) if count else Chosen(why.fit, "why.fit")
 
 
-def pictures(subject: Subject, fit: Mixed) -> None:
-    fits: dict[str, Mixed] = {"One population": fit_mixture(subject.premise, 1)}
-    fits |= {components_in_words(fit.components): fit} if fit.components > 1 else {}
-    first, second, *third = st.columns(2 + (fit.components > 1))
-    with first:
-        show.heading("The components")
-        show.chart(figures.log_time_histogram(subject.premise, fits, subject.unit, fit))
-        st.caption(LOG_TIME)
-    with second:
-        show.heading("The fit")
-        show.chart(figures.log_survival(subject.premise, fits, subject.unit))
-    for place in third:
-        with place:
-            show.heading("Who belongs where")
-            show.chart(figures.membership(fit, subject.unit))
+def _against_the_answer(fit: Fit, why: Explanation) -> str:
+    if fit.model == why.fit.model and fit.premise is why.fit.premise:
+        return "This is the fit of the answer above."
+    if fit.premise.sample.n != why.fit.premise.sample.n:
+        return "This is your choice, and not the fit of the answer above, which leaves some rows out."
+    behind = fit.bic - why.finding.model.bic
+    return (
+        f"This is your choice, and not the fit of the answer above, {why.finding.model.called}. "
+        f"It is {abs(behind):,.1f} {'behind' if behind > 0 else 'ahead of'} that in BIC."
+    )
+
+
+def described(subject: Subject, why: Explanation, fit: Fit) -> None:
+    best = fit is why.fit
+    numbers, picture = st.columns([1, 1.15], gap="medium")
+    with numbers:
+        for caution in cautions.of_maximum(fit):
+            st.warning(show.plain(caution), icon=":material/warning:")
+        table = readable_fit(fit.groups, fit).T
+        name = why.finding.model.name if best else fit.name
+        show.table(table.rename(columns=lambda j: f"Group {j}" if fit.components > 1 else "All units"))
+        remarks = [
+            f"{name}. In brackets are 95% bounds, if this model is the right one.",
+            _against_the_answer(fit, why),
+        ]
+        st.caption(show.plain(" ".join([*remarks, *fit.notes])))
+    fits = fits_of(why) if best else {why.finding.model.name: why.fit, f"Your choice: {name}": fit}
+    conclusion.picture(main_picture(fits, subject.unit), picture, titled=False)
+    if best and len(why.readings) > 1:
+        show.heading("The two readings", show.plain(why.words.otherwise))
+        show.table(readable_readings(why))
+    if fit.components > 1:
+        show.heading("Who belongs where")
+        show.chart(figures.membership(fit, subject.unit))
+
+
+def takeaway(subject: Subject, chosen: Chosen) -> None:
+    fit, reading = chosen.fit, subject.current.reading
+    tables = {"Rows with membership": lambda: membership_rows(reading, fit), "Components": fit.groups.copy}
+    show.takeaway(tables, subject.python(f"fit = {chosen.code}", "print(why, fit.groups, fit.membership())"))

@@ -1,5 +1,7 @@
 """The other ways to count components, and why they can differ from the answer."""
 
+import math
+
 import pandas as pd
 import streamlit as st
 
@@ -9,12 +11,19 @@ from mixtests.dashboard.common import show
 from mixtests.dashboard.common.live import Status
 from mixtests.dashboard.common.settings import Choice
 from mixtests.dashboard.inputs.subject import Subject
-from mixtests.dashboard.views.components.answer import replications
-from mixtests.diagnosis.components import ComponentCount, components_in_words, sequential_steps
+from mixtests.diagnosis.components import (
+    REPLICATIONS,
+    ComponentCount,
+    compare_fits,
+    components_in_words,
+    sequential_steps,
+)
+from mixtests.diagnosis.plan import default_replications
 from mixtests.errors import InputError
 from mixtests.figures import sample as figures
 from mixtests.models.baselines import EXPONENTIAL
 from mixtests.procedures.climbing.npmle import MixingDistribution, mixing_distribution
+from mixtests.report import code
 from mixtests.words import format_number, format_p
 
 FIRST_STEP = Choice(
@@ -26,7 +35,13 @@ FIRST_STEP = Choice(
 )
 
 
-def comparison(table: pd.DataFrame) -> None:
+def replications(subject: Subject) -> int:
+    """Enough to reject at α, and fewer for a very large sample."""
+    usual = REPLICATIONS if default_replications(subject.premise.sample.n) > 499 else 99
+    return max(usual, math.ceil(2 / subject.alpha) - 1)
+
+
+def _comparison(table: pd.DataFrame) -> None:
     show.heading("By AIC and BIC", "Lower is better. Each fit is the best from many starts.")
     shown = pd.DataFrame({"Log-likelihood": table["log_likelihood"].map("{:.2f}".format)}).rename_axis("Components")
     for name in ("aic", "bic"):
@@ -35,11 +50,11 @@ def comparison(table: pd.DataFrame) -> None:
     st.table(shown.rename(index=str), border="horizontal", hide_index=False)
 
 
-def nonparametric(subject: Subject) -> MixingDistribution | None:
+def _nonparametric(subject: Subject) -> MixingDistribution | None:
     premise = subject.premise
     words, picture = st.columns([1, 1.4], gap="medium")
     with words:
-        show.heading("Could any mixture fit better?")
+        show.heading("With any number")
         try:
             result = mixing_distribution(premise)
         except InputError as error:
@@ -47,14 +62,14 @@ def nonparametric(subject: Subject) -> MixingDistribution | None:
             return None
         fit, held = result.fit, " of the one-population Weibull shape" * premise.baseline.estimates_shape
         held += " with the one-population coefficients" * bool(premise.sample.covariates)
-        meaning = "which certifies it as the global maximum" if result.concave else "so no further component helps"
+        meaning = "which certifies that none of them is likelier" if result.concave else "so no further component helps"
         proof = (
             f"Its gradient is nowhere above zero, {meaning}."
             if result.certified
             else f"Its gradient reaches {result.gradient.max():.2g}, so a mixture could be better by at most that much."
         )
         st.markdown(
-            f"Of all mixtures{held}, with any number of components, the likeliest has **{fit.components}**, and "
+            f"Of all {premise.baseline.name} mixtures{held}, the likeliest has **{fit.components}** components, and "
             f"log-likelihood {fit.log_likelihood:.2f}. {proof}"
         )
         shown = {"Share": [f"{w:.1%}" for w in fit.weights], "Mean": list(map(format_number, fit.typical_means))}
@@ -98,8 +113,27 @@ class Steps:
         return count
 
 
-def why_they_differ(
-    why: Explanation, table: pd.DataFrame, count: ComponentCount | None, best: MixingDistribution | None
-) -> None:
-    lines = reconcile(why, table, count.components if count else None, best.fit.components if best else None)
-    st.markdown("\n".join(f"- {show.plain(line)}" for line in lines))
+def _python(subject: Subject) -> str:
+    premise = code.Source("why.diagnosis.premise")
+    steps = FIRST_STEP.value, subject.alpha, replications(subject), subject.plan.seed
+    return subject.python(
+        f"count = {code.call('mixtests.count_components', premise, *steps)}",
+        f"best = {code.call('mixtests.mixing_distribution', premise)}",
+        "print(count, best.fit)",
+    )
+
+
+def other_counts(subject: Subject, why: Explanation) -> None:
+    name = subject.premise.baseline.name
+    with show.on_request(f"The papers' ways to count {name} components", FIRST_STEP.value != FIRST_STEP.default):
+        differences, table = st.container(), compare_fits(subject.premise)
+        left, right = st.columns(2, gap="medium")
+        with left:
+            _comparison(table)
+        with right:
+            steps = Steps()
+        best, count = _nonparametric(subject), steps.run(subject)
+        lines = reconcile(why, table, count.components if count else None, best.fit.components if best else None)
+        differences.markdown("\n".join(f"- {show.plain(line)}" for line in lines))
+        if count:
+            show.takeaway({"Fits": table.copy, "Steps": count.steps.copy}, _python(subject))

@@ -7,7 +7,6 @@ from functools import cached_property
 from mixtests.dashboard.common.live import Status, follow
 from mixtests.dashboard.inputs.subject import Subject
 from mixtests.diagnosis.curves import band_request
-from mixtests.diagnosis.groups import GroupPlan
 from mixtests.diagnosis.outcome import Outcome
 from mixtests.diagnosis.verdict import Verdict
 from mixtests.procedures.procedure import Cost
@@ -43,15 +42,13 @@ def band_is_final(so_far: SoFar) -> bool:
     return all(len(values) == request.replications for values in so_far.run.values(request).values())
 
 
-def fill_as_results_arrive(
-    subject: Subject, groups: GroupPlan | None, status: Status, fills: Iterable[Fill | None]
-) -> None:
+def fill_as_results_arrive(subject: Subject, status: Status, fills: Iterable[Fill | None]) -> None:
     """The verdict first, then the pictures' bands, then the slower tests. `fills` are called in their order."""
     plan, sections = subject.plan, [fill for fill in fills if fill]
     first, *later = plan.stages(with_verdict=True)
     stages = [[*first, band_request(plan)], *later]
-    if groups:
-        stages[-1:-1] = groups.stages
+    if subject.groups:
+        stages[-1:-1] = subject.groups.stages
 
     def draw(run: Run) -> bool:
         verdict, outcome = plan.verdict(run, subject.alpha)

@@ -5,38 +5,36 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from mixtests.conclusion.result import Explanation
 from mixtests.dashboard.common import show
 from mixtests.dashboard.inputs.subject import Subject
-from mixtests.diagnosis.groups import GroupPlan
+from mixtests.dashboard.views.sample.arrival import Fill, SoFar, once, verdict_is_final
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.report import code
-from mixtests.report.html import html_report
+from mixtests.report.conditions import compared
 
 
 def assumptions(subject: Subject) -> None:
-    st.header("Assumptions", anchor=False)
-    st.markdown("\n".join(f"- {show.plain(line)}" for line in subject.diagnosis.assumptions))
+    lines = "\n".join(f"- {show.plain(line)}" for line in subject.diagnosis.assumptions)
+    show.on_request("What the tests assume").markdown(lines)
 
 
-def downloads(subject: Subject, groups: GroupPlan | None) -> None:
-    """A download waits for the simulations that it needs, so it can be offered before they end."""
-    current, plan, alpha, reading = subject.current, subject.plan, subject.alpha, subject.current.reading
+def downloads(subject: Subject) -> Fill:
+    current, plan, alpha, groups, place = subject.current, subject.plan, subject.alpha, subject.groups, st.container()
 
-    def report() -> str:
-        table = groups.finished_table(alpha) if groups else None
-        return html_report(Diagnosis.of(plan, alpha), reading, title=current.title, loader=current.loader, groups=table)
+    def draw(_: SoFar) -> None:
+        why = subject.explanation()
+        tables: dict[str, Callable[[], pd.DataFrame]] = {
+            "Fit": why.groups.copy,
+            "Models": why.to_frame,
+            "Tests": lambda: Diagnosis.of(plan, alpha).to_frame(),
+        }
+        if subject.premise.sample.covariates:
+            tables["Coefficients"] = why.fit.coefficient_table
+        if groups:
+            tables["Groups"] = lambda: groups.finished_table(alpha)
+        asked = [found.code] if (found := compared(why, current.reading)) else []
+        python = code.diagnosis(current.loader, plan, alpha, current.reading, explained=True, asked=asked)
+        with place:
+            show.takeaway(tables, python, lambda: subject.report_button(why))
 
-    def report_button() -> None:
-        options = {"on_click": "ignore", "type": "primary", "icon": ":material/description:"}
-        st.download_button("Report (HTML)", report, "report.html", "text/html", **options)  # type: ignore[arg-type]
-
-    tables: dict[str, Callable[[], pd.DataFrame]] = {
-        "Models": lambda: Explanation.of(subject.diagnosis, reading.dates).to_frame(),
-        "Tests": lambda: Diagnosis.of(plan, alpha).to_frame(),
-    }
-    if subject.premise.sample.covariates:
-        tables["Coefficients"] = subject.diagnosis.null_fit.coefficient_table
-    if groups:
-        tables["Groups"] = lambda: groups.finished_table(alpha)
-    show.takeaway(tables, code.diagnosis(current.loader, plan, alpha, reading, explained=True), report_button)
+    return once(draw, verdict_is_final)

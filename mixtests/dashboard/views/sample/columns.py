@@ -10,10 +10,11 @@ from mixtests.dashboard.inputs import source
 from mixtests.dashboard.inputs.subject import Subject
 from mixtests.dashboard.views.sample.arrival import Fill, SoFar, band_is_final, once, verdict_is_final
 from mixtests.diagnosis.curves import band_request, residual_gap
-from mixtests.diagnosis.groups import GroupPlan, summarise_groups
+from mixtests.diagnosis.groups import summarise_groups
 from mixtests.diagnosis.units import compare_units, repeats
 from mixtests.diagnosis.verdict import MIXTURE
 from mixtests.fitting.premise import Premise
+from mixtests.report.conditions import compared
 from mixtests.report.pictures import fits_to_draw, forest_picture, residual_picture, units_picture
 from mixtests.report.tables import readable_coefficients, readable_groups, readable_heterogeneity
 from mixtests.words import format_p
@@ -29,25 +30,23 @@ def covariates(subject: Subject) -> Fill | None:
     place = st.container()
 
     def draw(so_far: SoFar) -> None:
-        left = compare_heterogeneity(premise) if has_frailty(premise) else None
+        why, left = subject.explanation(), compare_heterogeneity(premise) if has_frailty(premise) else None
         gaps = so_far.run.values(band_request(subject.plan))[residual_gap]
         with place:
             first, second = st.columns(2, gap="medium")
-            conclusion.picture(forest_picture(fits_to_draw(premise, left)), first)
+            conclusion.picture(forest_picture(fits_to_draw(why.fit, left)), first)
             conclusion.picture(residual_picture(premise, gaps, subject.alpha), second)
             with st.expander("The coefficients as a table"):
                 st.caption(
                     show.plain(f"{premise.sample.covariates}. A measured column counts by one of its own units.")
                 )
-                st.table(
-                    readable_coefficients(subject.diagnosis.null_fit).rename(index=show.plain), border="horizontal"
-                )
+                show.table(readable_coefficients(why.fit))
             if left:
-                show.heading("What is left after them")
-                st.markdown(show.plain(f"{left.summary} {left.assumed}"))
-                st.table(readable_heterogeneity(left), border="horizontal")
+                with st.expander("What is left after them: frailty or two groups?"):
+                    st.markdown(show.plain(f"{left.summary} {left.assumed}"))
+                    st.table(readable_heterogeneity(left), border="horizontal")
 
-    return once(draw, band_is_final)
+    return once(draw, lambda so_far: so_far.final and band_is_final(so_far))
 
 
 def _ranking(premise: Premise, columns: pd.DataFrame) -> pd.DataFrame:
@@ -61,6 +60,8 @@ def which_column(subject: Subject) -> Fill:
     place = st.container()
 
     def draw(so_far: SoFar) -> None:
+        if compared(subject.explanation(), subject.current.reading):  # That is the better answer.
+            return
         if so_far.verdict.label != MIXTURE or not (offered := subject.current.offered()).shape[1]:
             return
         table = _ranking(subject.premise, offered)
@@ -107,16 +108,21 @@ def units(subject: Subject) -> Fill | None:
     return once(draw, verdict_is_final)
 
 
-def group_plan(subject: Subject) -> GroupPlan | None:
-    labels = subject.current.reading.groups
-    return None if labels is None else GroupPlan.of(subject.plan, labels)
+def conditions(subject: Subject) -> Fill:
+    place = st.container()
+
+    def draw(_: SoFar) -> None:
+        with place:
+            conclusion.conditions(subject.explanation(), subject.current.reading)
+
+    return once(draw, verdict_is_final)
 
 
-def within_groups(subject: Subject, groups: GroupPlan | None) -> Fill | None:
-    if groups is None:
+def within_groups(subject: Subject) -> Fill | None:
+    if (groups := subject.groups) is None:
         return None
-    st.header("Within groups", anchor=False)
-    summary, place = st.empty(), st.empty()
+    with show.on_request("The tests within each group"):
+        summary, place = st.empty(), st.empty()
     summary.caption("Waiting for the pooled tests.")
 
     def draw(so_far: SoFar) -> None:

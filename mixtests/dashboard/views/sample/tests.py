@@ -33,13 +33,13 @@ def every_test(subject: Subject) -> Fill:
     for test in plan.tests:
         reasons.setdefault(plan.left_out(test) or "", []).append(test.name)
     running = [test.key for test in plan.tests if not plan.left_out(test)]
-    st.header("Every test", anchor=False)
     picture, words = st.columns([1.4, 1], gap="medium")
     with picture:
         slot = show.Slot(explanation.p_values_height(len(running))) if running else None
     with words:
         st.markdown(
-            "A test can show that this is not one population. It cannot show why. The verdict rests on the "
+            f"These tests speak of the {subject.premise.baseline.name} baseline alone. They can show that this is not "
+            "one such population, and cannot show why. The verdict rests on the "
             f"**{VERDICT_TEST.name}** test alone, this project's own, since the smallest of many p-values would "
             "overstate the evidence. AD-DS is the papers' recommendation."
         )
@@ -82,7 +82,7 @@ def one_test(subject: Subject) -> Fill | None:
     runnable = {test.key: test for test in subject.plan.tests if not subject.plan.left_out(test)}
     if not runnable:
         return None
-    st.header("One test in detail", anchor=False)
+    show.heading("One test in detail")
     words, picture = st.columns(2, gap="medium")
     with words:
         test = runnable[DETAIL.menu(list(runnable), label_visibility="collapsed")]

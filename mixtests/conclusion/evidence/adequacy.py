@@ -6,9 +6,11 @@ import numpy as np
 from scipy import special
 
 from mixtests.fitting.fit import Fit
-from mixtests.fitting.fitted_rows import fitted_rows
+from mixtests.fitting.fitted_rows import summary_rows
 from mixtests.fitting.residuals import hazard_rows
 
+CLEARLY_OFF = 0.001  # The p-value of a misfit.
+GAP_THAT_MATTERS = 0.05
 _MOST_BINS = 30
 
 
@@ -23,14 +25,9 @@ class Misfit:
         """Conservative, as it takes no degrees of freedom off for the fit."""
         return float(special.chdtrc(max(self.bins - 1, 1), self.deviance))
 
-    @property
-    def excess(self) -> float:
-        """The deviance beyond what chance gives."""
-        return max(self.deviance - self.bins + 1, 0.0)
-
 
 def _misfit(fit: Fit) -> Misfit:
-    rows = fitted_rows(fit.premise)
+    rows = summary_rows(fit.premise)
     (entry, low, high), counts, ended = hazard_rows(fit, rows), rows.counts, rows.ended
     bins = int(np.clip(1.5 * counts[ended].sum() ** 0.4, 3, _MOST_BINS))
     # At upper ends, so that no class is cut in two.
@@ -58,3 +55,7 @@ def _misfit(fit: Fit) -> Misfit:
 
 def misfit_of(fit: Fit) -> Misfit:
     return fit.shared(_misfit)
+
+
+def is_off(fit: Fit, gap: float = GAP_THAT_MATTERS) -> bool:
+    return misfit_of(fit).p_value < CLEARLY_OFF and misfit_of(fit).gap >= gap

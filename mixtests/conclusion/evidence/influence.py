@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from mixtests.arrays import Floats, Integers
-from mixtests.conclusion.parts import with_sample
+from mixtests.conclusion.evidence.parts import with_sample
 from mixtests.errors import InputError
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.fitted_rows import rows_in_order

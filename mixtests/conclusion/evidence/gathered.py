@@ -1,0 +1,93 @@
+"""All that a conclusion can rest on. Each piece is worked out when the rule first asks for it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+from scipy import special
+
+from mixtests.conclusion.evidence.changes import Change, changes_in, changing_groups, stretches_of
+from mixtests.conclusion.evidence.order import Order, order_of
+from mixtests.conclusion.evidence.parts import Tester, with_sample
+from mixtests.conclusion.evidence.recording import Mark, heaps_in, pile_in
+from mixtests.conclusion.evidence.rivals import DECISIVE, Rival, Rivals, rivals_of
+from mixtests.diagnosis.result import Diagnosis
+from mixtests.diagnosis.verdict import NO_EVIDENCE
+from mixtests.fitting.mixture_fit import fit_mixture
+from mixtests.fitting.premise import Premise
+from mixtests.fitting.search.strata import JointFit
+from mixtests.memo import Memo
+
+ORDER_SHARE = 0.1  # The order is tested at this share of α, so that it adds few false alarms.
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence(Memo):
+    diagnosis: Diagnosis
+    dates: pd.Series | None
+    tester: Tester
+    unit: str = ""
+    columns: pd.DataFrame | None = None  # Those of the file that name conditions.
+
+    @property
+    def pile(self) -> Mark | None:
+        return pile_in(self.diagnosis.premise)
+
+    @property
+    def heaps(self) -> Mark | None:
+        return heaps_in(self.pile.premise if self.pile else self.diagnosis.premise)
+
+    @property
+    def premise(self) -> Premise:
+        """What the models are fitted to: the sample, allowing for any mark of its recording."""
+        return (self.heaps or self.pile or self.diagnosis).premise
+
+    @property
+    def alpha(self) -> float:
+        return self.diagnosis.alpha
+
+    @property
+    def rejected(self) -> bool:
+        return self.diagnosis.verdict != NO_EVIDENCE
+
+    @property
+    def rivals(self) -> Rivals:
+        return rivals_of(self.premise)
+
+    @cached_property
+    def order(self) -> Order | None:
+        return order_of(self.premise, self.dates, ORDER_SHARE * self.alpha, self.tester.seed, self.columns)
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """The patterns that the order shows, the likeliest first. Usually there are none."""
+        order = self.order
+        if order is None or (order.p_value > ORDER_SHARE * self.alpha and order.patterns[0].lead < DECISIVE):
+            return []
+        law = self.rivals.law.fit.model
+        return changes_in(self.premise, order, law if isinstance(law, str) else "weibull")
+
+    @cached_property
+    def sides(self) -> list[Diagnosis | None]:
+        """The verdicts between the steps."""
+        assert self.order is not None
+        return [self.tester.part(self.premise, side) for side in stretches_of(self.order, self.changes[0].pattern)]
+
+    def _along_the_rows(self, groups: Rival) -> JointFit:
+        assert self.order is not None
+        return changing_groups(groups, self.order, self.changes[0].pattern)
+
+    def along_the_rows(self, groups: Rival) -> JointFit:
+        return self.shared(Evidence._along_the_rows, groups)
+
+    @cached_property
+    def unadjusted(self) -> Diagnosis:
+        """The verdict without the covariates."""
+        return self.tester(with_sample(self.premise, self.premise.sample.without_covariates()))
+
+    @cached_property
+    def covariates_p_value(self) -> float:
+        """Of the likelihood ratio test that all coefficients are zero."""
+        fit, bare = fit_mixture(self.premise, 1), fit_mixture(self.unadjusted.premise, 1)
+        gain = max(fit.log_likelihood - bare.log_likelihood, 0)
+        return float(special.chdtrc(fit.parameters - bare.parameters, 2 * gain))

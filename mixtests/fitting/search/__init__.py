@@ -1,0 +1,1 @@
+"""The one search for the maximum of the one likelihood, for any model."""

@@ -1,0 +1,58 @@
+"""The derivatives of the laws that are not compiled, by central differences of their definitions."""
+
+from functools import cache
+
+import numpy as np
+
+from mixtests.arrays import Floats
+from mixtests.kernels.laws import slope_row
+from mixtests.models.structure import IMPOSSIBLE, Leaf
+
+_STEP = 4e-4
+
+
+@cache
+def _stencil(size: int) -> tuple[Floats, Floats]:
+    """Offsets, and the weights that turn the values there into a jet."""
+    unit = np.eye(size)
+    pairs = [(a, b) for a in range(size) for b in range(a)]
+    diagonals = np.array([unit[a] + unit[b] for a, b in pairs]).reshape(-1, size)
+    offsets = np.concatenate([np.zeros((1, size)), unit, -unit, diagonals, -diagonals])
+    at = np.eye(len(offsets))
+    bends = at[1 : 1 + size] + at[1 + size : 1 + 2 * size] - 2 * at[0]
+    weights = np.zeros((slope_row(size), len(offsets)))
+    weights[0] = at[0]
+    for a in range(size):
+        weights[slope_row(a)] = (at[1 + a] - at[1 + size + a]) / (2 * _STEP)
+        weights[slope_row(a) + 1 + a] = bends[a] / _STEP**2
+    for number, (a, b) in enumerate(pairs, 1 + 2 * size):
+        along = at[number] + at[number + len(pairs)] - 2 * at[0]
+        weights[slope_row(a) + 1 + b] = (along - bends[a] - bends[b]) / (2 * _STEP**2)
+    return _STEP * offsets, weights
+
+
+def jet_of(leaf: Leaf, x: Floats, points: Floats, density: bool) -> Floats:
+    """(row of the jet, point, column), for log times given as (point, column)."""
+    size, points = len(leaf.own), points[:, None]
+    offsets, weights = _stencil(size)
+    values = [points[..., place] + offsets[:, a, None, None] for a, place in enumerate(leaf.own)]
+    spread = np.exp(points[..., leaf.own[1]]) if leaf.family.free_spread else np.ones((1, 1))
+    values[0] = points[..., leaf.own[0]] + spread * offsets[:, 0, None, None]
+    with np.errstate(all="ignore"):
+        y = leaf.waited(x, points)
+        found = leaf.standard(y, values, density)
+        jet = (weights @ (found - found[0]).reshape(len(found), -1)).reshape(-1, *found.shape[1:])
+        jet[0] = found[0]
+        jet[[1, 2, *(slope_row(a) + 1 for a in range(1, size))]] /= spread
+        jet[2] /= spread
+        if leaf.delay is None:
+            return jet
+        # A later threshold shortens the time since it, much as a later location would.
+        pace = np.exp(points[..., leaf.delay] - y)
+        slope = (jet[1] + density) * pace
+        crosses = [pace * jet[slope_row(a) + 1] for a in range(size)]
+        jet = np.concatenate([jet, [slope, *crosses, pace * crosses[0] + slope * (1 + pace)]])
+        jet[0] += (x - y) * density
+    jet[:, before := np.isnan(y)] = 0
+    jet[0, before] = IMPOSSIBLE * density
+    return jet

@@ -1,0 +1,262 @@
+"""Newton's method on the likelihood of any model.
+
+The probability of a column is a signed sum of *terms*, each a component's weight times a product of its laws' curves.
+So its derivatives follow from the laws' jets, whatever the laws are. Those that `laws` lacks come in as `given`.
+
+A *slot* is one parameter of one law, or after all those a component's log odds. `places` says, for each stratum of
+the sample, where a slot stands in a point, with -1 for one that is 0. The covariates' coefficients end a point.
+"""
+
+import math
+
+import numpy as np
+
+from mixtests.arrays import Floats, Integers
+from mixtests.kernels.compiler import helper, kernel
+from mixtests.kernels.laws import GIVEN, fill_jet, slope_row
+from mixtests.kernels.newton import solve
+from mixtests.kernels.rows import complement, hold
+from mixtests.kernels.simd import exp, log
+
+ENDED, RUNNING, BETWEEN = range(3)  # The kinds of column.
+VALUE, DAMPING, STATE = range(3)  # What is kept of each climb.
+CLIMBING, ARRIVED = 0.0, 1.0
+_BLOCK, _LONGEST_STEP = 256, 1.5
+_SEEN_AT_ALL = -250.0  # The log chance of being observed. Below it, the sum would cancel to noise.
+
+
+@helper
+def _add(a: int, b: int, row: Floats, w: Floats, places: Integers, slots: Integers, second: Floats, by: Floats) -> None:
+    """Add each column's second derivative by slots a and b. A covariate moves all the slots that are locations."""
+    total = 0.0
+    for i in range(w.size):
+        total += w[i] * row[i]
+    for side in range(1 if a == b else 2):
+        one, other = (a, b) if side == 0 else (b, a)
+        if places[one] >= 0 and places[other] >= 0:
+            second[places[one], places[other]] += total
+        if by.shape[0] > 0 and slots[one, 3] == 1:
+            for i in range(w.size):
+                by[other, i] += row[i]
+
+
+@helper
+def _weigh(
+    kind: int, terms: Integers, log_weights: Floats, jets: Floats, w: Floats, shares: Floats, masses: Floats
+) -> float:
+    """Each term's signed share of its column, and each component's. Returns the log-likelihood."""
+    size, count = w.size, terms.shape[0]
+    top, total = shares[-1], shares[-2]
+    for i in range(size):
+        top[i], total[i] = -1e300, 1e-140
+    for t in range(count):
+        share, log_weight = shares[t], log_weights[terms[t, 0]]
+        for i in range(size):
+            share[i] = 0.0
+        for leaf in range(terms.shape[1] - 1):
+            if terms[t, 1 + leaf] >= 0:
+                curve = jets[leaf, terms[t, 1 + leaf], 0]
+                for i in range(size):
+                    share[i] += curve[i]
+        for i in range(size):
+            top[i] = max(top[i], share[i] + log_weight)
+    for t in range(0, count, 2 if kind == BETWEEN else 1):
+        share, later, mass, log_weight = shares[t], shares[t + 1], masses[terms[t, 0]], log_weights[terms[t, 0]]
+        for i in range(size):
+            below = share[i] + log_weight - top[i]
+            part = reached = exp(below) if below > -200.0 else 0.0
+            if kind == BETWEEN:  # Terms come in pairs: the survival at the interval's start, less that at its end.
+                width = max(share[i] - later[i], 0.0)
+                survives = exp(-width) if width < 200.0 else 0.0
+                part, later[i] = reached * complement(width, survives), -reached * survives
+            share[i] = reached
+            mass[i] += part
+            total[i] += part
+    value = unseen = 0.0
+    for i in range(size):
+        found = top[i] + log(total[i])
+        value += w[i] * found
+        unseen += 1.0 if w[i] < 0.0 and found < _SEEN_AT_ALL else 0.0
+        total[i] = 1.0 / total[i]
+    for t in range(count):
+        for i in range(size):
+            shares[t, i] *= total[i]
+    for component in range(log_weights.size):
+        for i in range(size):
+            masses[component, i] *= total[i]
+    return value - 1e30 * unseen
+
+
+@helper
+def _differentiate(
+    terms: Integers,
+    slots: Integers,
+    places: Integers,
+    jets: Floats,
+    w: Floats,
+    shares: Floats,
+    slopes: Floats,
+    second: Floats,
+    by: Floats,
+) -> None:
+    """`slopes` gets each column's derivative by each slot. For the log odds it holds the masses already."""
+    size, count, row = w.size, slots.shape[0], shares[-1]
+    for t in range(terms.shape[0]):
+        share = shares[t]
+        for a in range(count):
+            leaf = slots[a, 0]
+            if leaf < 0 or terms[t, 1 + leaf] < 0:
+                continue
+            jet, at, slope = jets[leaf, terms[t, 1 + leaf]], slope_row(slots[a, 1]), slopes[a]
+            one = jet[at]
+            for i in range(size):
+                slope[i] += share[i] * one[i]
+            for b in range(a + 1):
+                partner = slots[b, 0]
+                if terms[t, 1 + partner] >= 0:
+                    other = jets[partner, terms[t, 1 + partner], slope_row(slots[b, 1])]
+                    bend, same = jet[at + 1 + min(slots[b, 1], slots[a, 1])], 1.0 if partner == leaf else 0.0
+                    for i in range(size):
+                        row[i] = share[i] * one[i] * other[i] + share[i] * same * bend[i]
+                    _add(a, b, row, w, places, slots, second, by)
+    for a in range(count):
+        for b in range(a + 1 if places[a] >= 0 else 0):
+            one, other = slopes[a], slopes[b]
+            belongs = 1.0 if slots[a, 0] < 0 and slots[a, 2] == slots[b, 2] else 0.0
+            for i in range(size):
+                row[i] = (belongs - one[i]) * other[i]
+            _add(a, b, row, w, places, slots, second, by)
+
+
+@helper
+def _add_covariates(
+    z: Floats, first: int, w: Floats, slots: Integers, places: Integers, by: Floats, slopes: Floats, found: Floats
+) -> None:
+    """`found` holds the second derivatives, and the first in its last row."""
+    at = found.shape[1] - z.shape[0]
+    for a in range(slots.shape[0]):
+        for c in range(z.shape[0] if places[a] >= 0 else 0):
+            column, pull, cross = z[c, first : first + w.size], 0.0, 0.0
+            for i in range(w.size):
+                pull += w[i] * column[i] * slopes[a, i]
+                cross += w[i] * column[i] * by[a, i]
+            found[at + c, places[a]] += cross
+            found[places[a], at + c] += cross
+            if slots[a, 3] == 1:
+                found[-1, at + c] += pull
+                for d in range(c + 1):
+                    partner, both = z[d, first : first + w.size], 0.0
+                    for i in range(w.size):
+                        both += w[i] * column[i] * partner[i] * by[a, i]
+                    found[at + c, at + d] += both
+                    found[at + d, at + c] += both if d < c else 0.0
+
+
+@kernel
+def advance(
+    table: Floats,
+    z: Floats,
+    runs: Integers,
+    laws: Integers,
+    slots: Integers,
+    places: Integers,
+    terms: Integers,
+    given: Floats,
+    limits: Floats,
+    points: Floats,
+    derivatives: Floats,
+    states: Floats,
+    rounds: int,
+    tolerance: float,
+) -> None:
+    """Take up to `rounds` damped Newton steps in each climb, within `limits`: the lowest, the highest and the scale.
+
+    `runs` has the first column, the end, the kind, the stratum and the number of terms of each run of like columns.
+    `laws` has each law's code, first slot and number of slots. `slots` has each slot's law or -1, its number in that
+    law, its component, and 1 for a location. `terms` is (kind, term): its component, then each law's curve or -1.
+    `points` is (climb, best so far or next to try, parameter). `derivatives` are those at the best.
+    """
+    size, count, components = points.shape[2], slots.shape[0], slots[-1, 2] + 1
+    jets = np.zeros((laws.shape[0], 2, max(given.shape[3], 6), _BLOCK))
+    shares, slopes = np.zeros((terms.shape[1] + 2, _BLOCK)), np.zeros((count, _BLOCK))
+    by, times = np.zeros((count if z.shape[0] > 0 else 0, _BLOCK)), np.zeros((2, _BLOCK))
+    found, scaled, factor = np.zeros((size + 1, size)), np.zeros((size + 1, size)), np.zeros((size, size))
+    step, log_weights = np.zeros(size), np.zeros(components)
+    for climb in range(points.shape[0]):
+        here, trial, state, kept = points[climb, 0], points[climb, 1], states[climb], derivatives[climb]
+        for _ in range(rounds if state[STATE] == CLIMBING else 0):
+            found[:] = 0.0
+            value = 0.0
+            for run in range(runs.shape[0]):
+                kind, place, listed = runs[run, 2], places[runs[run, 3]], terms[runs[run, 2], : runs[run, 4]]
+                odds, total, units = place[count - components :], 0.0, 0.0
+                for j in range(components):
+                    log_weights[j] = trial[odds[j]] if odds[j] >= 0 else 0.0
+                    total += math.exp(log_weights[j])
+                for j in range(components):
+                    log_weights[j] -= math.log(total)
+                for first in range(runs[run, 0], runs[run, 1], _BLOCK):
+                    w = table[1, first : min(first + _BLOCK, runs[run, 1])]
+                    for i in range(w.size):
+                        times[1, i] = table[0, first + i]
+                        units += w[i]
+                    for c in range(z.shape[0]):
+                        for i in range(w.size):
+                            times[1, i] -= trial[size - z.shape[0] + c] * z[c, first + i]
+                    for i in range(w.size):
+                        times[0, i] = times[1, i] - table[3, first + i]
+                    for leaf in range(laws.shape[0]):
+                        slot = laws[leaf, 1]
+                        for curve in range(2 if kind == BETWEEN or (kind == ENDED and laws[leaf, 3] == 1) else 1):
+                            if laws[leaf, 0] == GIVEN:
+                                for row in range(slope_row(laws[leaf, 2])):
+                                    for i in range(w.size):
+                                        jets[leaf, curve, row, i] = given[climb, leaf, curve, row, first + i]
+                            else:
+                                log_spread = trial[place[slot + 1]] if laws[leaf, 2] > 1 else 0.0
+                                density, x = kind == ENDED and curve == 0, times[curve, : w.size]
+                                fill_jet(laws[leaf, 0], density, x, trial[place[slot]], log_spread, jets[leaf, curve])
+                    slopes[:] = 0.0
+                    by[:] = 0.0
+                    value += _weigh(kind, listed, log_weights, jets, w, shares, slopes[count - components :])
+                    _differentiate(listed, slots, place, jets, w, shares, slopes, found, by)
+                    for a in range(count):
+                        total = 0.0
+                        for i in range(w.size):
+                            total += w[i] * slopes[a, i]
+                        found[size, max(place[a], 0)] += total if place[a] >= 0 else 0.0
+                    _add_covariates(z, first, w, slots, place, by, slopes, found)
+                for j in range(1, components):  # The weights add up to 1.
+                    mass = units * math.exp(log_weights[j])
+                    found[size, odds[j]] -= mass
+                    found[odds[j], odds[j]] -= mass
+                    for other in range(1, components):
+                        found[odds[j], odds[other]] += mass * math.exp(log_weights[other])
+            if value > state[VALUE]:
+                state[VALUE], state[DAMPING] = value, max(0.2 * state[DAMPING], 1e-10)
+                for a in range(size):
+                    here[a] = trial[a]
+                    for b in range(size + 1):
+                        kept[b, a] = found[b, a]
+            else:
+                state[DAMPING] = max(8.0 * state[DAMPING], 1e-2)
+            for a in range(size):
+                scaled[size, a] = kept[size, a] * limits[2, a]
+                for b in range(size):
+                    scaled[a, b] = kept[a, b] * limits[2, a] * limits[2, b]
+            gradient = scaled[size]
+            for a in range(size):
+                if (here[a] <= limits[0, a] and gradient[a] <= 0.0) or (here[a] >= limits[1, a] and gradient[a] >= 0.0):
+                    hold(a, gradient, scaled)
+            while state[DAMPING] < 1e30 and not solve(scaled, gradient, state[DAMPING], size, factor, step):
+                state[DAMPING] = max(4.0 * state[DAMPING], 1e-6)
+            promised = longest = 0.0
+            for a in range(size):
+                promised += gradient[a] * step[a]
+                longest = max(longest, math.fabs(step[a]))
+            if state[DAMPING] >= 1e30 or not promised > tolerance + 1e-15 * math.fabs(state[VALUE]):
+                state[STATE] = ARRIVED
+                break
+            for a in range(size):
+                moved = here[a] + min(1.0, _LONGEST_STEP / longest) * step[a] * limits[2, a]
+                trial[a] = min(max(moved, limits[0, a]), limits[1, a])

@@ -39,9 +39,9 @@ _ROLE_NAMES = {
 }
 
 
-def _widget(label: str, state: object, store: Callable[[Any], object]) -> dict[str, Any]:
+def _widget(label: str, state: object, store: Callable[[Any], object], *options: str) -> dict[str, Any]:
     """The choices are the truth, so that one made elsewhere, as by a button, shows in the widget too."""
-    key = f"reader-{hash(label)}"
+    key = f"reader-{hash((label, *options))}"  # Or else the browser sends back an option that has gone.
     if key not in st.session_state or st.session_state[key] != state:
         st.session_state[key] = state
     return {"key": key, "on_change": lambda: store(st.session_state[key])}
@@ -49,7 +49,7 @@ def _widget(label: str, state: object, store: Callable[[Any], object]) -> dict[s
 
 def _pick(label: str, options: dict[Any, str], current: Any, store: Callable[[Any], object]) -> None:
     values, shown = list(options), list(options.values())  # By position, as Streamlit reads None as no choice.
-    widget = _widget(label, values.index(current) if current in options else 0, lambda at: store(values[at]))
+    widget = _widget(label, values.index(current) if current in options else 0, lambda at: store(values[at]), *shown)
     st.selectbox(label, range(len(values)), format_func=shown.__getitem__, **widget)
 
 
@@ -241,6 +241,7 @@ def _controls(upload: Upload, messages: str, table: Table | None, choices: Choic
     upload.asked_for |= {flag for flag in controls if (flag.startswith("--") and flag in messages) or not table}
     in_force = {"--where": choices.where, "--cumulative": choices.cumulative, "--seen-by": choices.seen_by}
     in_force |= {"--join": choices.join, "--from-zero": choices.from_zero, "--day-hours": choices.day_hours}
+    in_force |= {"--gaps": choices.gaps}
     upload.asked_for |= {flag for flag, value in in_force.items() if value}
     with _part():
         for flag in (flag for flag in controls if flag in upload.asked_for):

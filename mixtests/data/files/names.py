@@ -79,6 +79,7 @@ REMAINING = listed("survivors surviving remaining remain alive retained risk lx 
 _SEEN_BY = re.compile(
     r".*(?:seen by|right trunc|trunc\w* right|\brtrunc|\bmax\w* (?:observ|delay|lag)|cut ?off|window).*"
 )
+_HEADS = listed("shipped sold produced installed users customers survivors lx")
 AT_RISK = listed("risk entering exposed")
 WEIGHTS = listed("weight weights wt wgt pweight ipw iptw")
 CUMULATIVE = re.compile(r"cum|cumul.*|kumul.*|acumul.*|odometer|timestamps?|epoch")
@@ -186,6 +187,10 @@ def count_strength(name: str) -> int:
     ):
         return 2
     return int(bool(found & (_COUNTS | _QUANTITIES)) or (rest <= _WEAK_COUNTS and bool(rest or found & _COUNTED)))
+
+
+def names_whole_units(name: str) -> bool:
+    return count_strength(name) == 2 or (has(name, _HEADS) and {*words(name)} <= _HEADS | _COUNTED | _QUANTITIES)
 
 
 def names_a_quantity(name: str) -> bool:

@@ -72,6 +72,28 @@ def test_counts_beside_their_keys_are_offered_as_frequencies(saved):
     assert follow(path, "", ["--column key --count doc_count"]).sample.counts.tolist() == counts
 
 
+def test_a_filter_names_another_spelling(saved):
+    path = saved(table("kind|hours", [*(("pump", t) for t in TIMES), ("Pump.", 5), ("fan", 7)]))
+    assert follow(path, "--where kind=pump", ["--where kind=Pump."]).durations.tolist() == [*TIMES, 5]
+
+
+@pytest.mark.parametrize(
+    ("text", "n"),
+    [
+        ('days,count\n1,"4,100"\n2,"2,300"\n5,"1,200"\n', 7_600),
+        ("age;survivors\n-;-\n0;2.000\n1;1.800\n2;1.650\n3;990\n", 2_000),
+        ('cohort,shipped,2024_02,2024_03,2024_04\n,-,-,-,-\na,"1,500",2,4,5\nb,"1,600",,3,5\nc,"1,550",,,1\n', 4_650),
+    ],
+)
+def test_counts_in_thousands_are_whole(text, n):
+    assert read(text).sample.n == n
+
+
+def test_two_flags_that_are_both_set_are_counts():
+    reading = read("time,failures,censored\n10,1,0\n25,1,1\n30,0,1\n52,1,0\n70,1,0\n90,0,1\n")
+    assert (reading.sample.n, reading.sample.censored) == (7, 3) and "--event censored" in reading.warnings[0]
+
+
 def test_values_overrule_a_name():
     rows = [(i * 7 % 9, 12 + i * 5 % 11, 1 - i / 20, t) for i, t in enumerate(TIMES)]
     assert rows_of(read(table("min|max|survival|dry spell", rows))) == sorted(EXACT)
@@ -84,6 +106,13 @@ def test_values_overrule_a_name():
         (table("id|date", [(min(i, 2), date(t)) for i, t in enumerate(TIMES)]), "--id id", "single row"),
         (table("id|date", [(i % 2, date(t)) for i, t in enumerate(TIMES)]), "--id id --join", "not a period apart"),
         (table("x|c", [(t, i % 3 - 1) for i, t in enumerate(TIMES)]), "", "--event c"),
+        (
+            table("id|age|count", [(i % 2, t, 1 + i % 3) for i, t in enumerate(TIMES)]),
+            "--column age --gaps --id id",
+            "at once",
+        ),
+        ("age,lx\n0,90\n1,70\n,61\n3,40\n5,8\n", "", "row 4 lacks a number"),
+        ("cohort,shipped,Jan,Feb,Mar\na,90,2,4,5\nb,,,3,5\nc,70,,,1\n", "", "no number in 'shipped'"),
         ("age,lx\n0,90\n1,70\n2,61\n3,40\n5,8\n", "--column age --count lx", "units that remain"),
         ("cohort,users,1,2,3\na,90,60%,40%,30%\nb,70,55%,41%,\nc,82,58%,,\n", "--header-row 1", "triangle of shares"),
         (table("job|mean ms|max ms", [(f"j{t}", t, 3 * t) for t in TIMES]), "", "Export a row for each"),

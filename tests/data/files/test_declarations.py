@@ -78,6 +78,12 @@ def test_long_identifiers_stay_apart():
     assert len(set(read(buffer.getvalue(), id="id").ids)) == 6
 
 
+def test_durations_in_lists_that_are_not_read_are_named():
+    pd.DataFrame({"size": DAYS, "times": [[1, 2]] * 6}).to_parquet(buffer := io.BytesIO())
+    with pytest.raises(InputError, match="'times' holds lists"):
+        read(buffer.getvalue())
+
+
 def test_a_very_hidden_sheet_is_passed_over():
     book = openpyxl.Workbook()
     for sheet, factor in ((book.active, 100), (book.create_sheet("Data"), 1)):

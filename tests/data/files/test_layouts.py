@@ -211,6 +211,11 @@ def running_totals_with_no_proof(d):
     return Written(table(head, d.totals[:-1]), d.classes[:-1], "--column hours " + flags, (advice,))
 
 
+def running_totals_in_words(d):
+    rows = [(f"<= {bound} ms", n) for bound, n in d.totals[:-1]]
+    return Written(table("bucket|requests", rows), d.classes[:-1], "", ("--count requests --cumulative",))
+
+
 def counts_by_upper_bound(d):
     return Written(table("upper bound|count", [(b, n) for _, b, n in d.classes]), d.classes)
 
@@ -305,6 +310,12 @@ def survivors(d):
     return Written(table(d.pick("age|lx", "week|remaining", "hours|number at risk"), rows), d.classes)
 
 
+def survivors_by_stratum(d):
+    rows = [(site, edge, k * sum(t > edge for t in d.full)) for site, k in (("a", 1), ("b", 2)) for edge in EDGES]
+    flags, k = d.pick(("", 3), ("--group site", 3), ("--where site=b", 2))
+    return Written(table("site|day|alive", rows), k * d.classes, flags)
+
+
 def histograms_in_json(d):
     counts, totals = [n for *_, n in d.classes], d.totals
     document = d.pick(
@@ -324,7 +335,8 @@ def series_in_json(d):
 
 
 LAYOUTS = [
-    *(signs, periods_from_zero, periods_by_date, survivors, histograms_in_json, series_in_json),
+    *(signs, periods_from_zero, periods_by_date, survivors, survivors_by_stratum),
+    *(histograms_in_json, series_in_json, running_totals_in_words),
     *(life_table, episodes, time_outs, kinds_in_bounds, kinds_beside_one_time, second_time_for_intervals),
     *(periods, periods_after_the_end, periods_by_year, visits, one_time_in_every_row),
     *(repairs, repairs_unannounced, repairs_by_date, long_table, long_table_with_units, nested_lists),

@@ -89,7 +89,9 @@ def test_each_status_takes_one_of_four_meanings(tmp_path, monkeypatch):
 def test_a_filter_comes_from_its_warning_and_can_be_changed(tmp_path, monkeypatch):
     written = layouts.long_table(drawn := layouts.Drawn(0))
     app = panel(written.text)
+    menu = labelled(app.selectbox, "Filter the rows by").key
     labelled(app.button, "Use only").click().run()
+    assert labelled(app.selectbox, "Filter the rows by").key != menu  # The browser would keep its old option.
     assert shown_again(app, tmp_path, monkeypatch).durations.tolist() == drawn.full
     labelled(app.multiselect, "Only rows where").set_value(["bytes_in"]).run()
     assert shown_again(app, tmp_path, monkeypatch).durations.min() == 900

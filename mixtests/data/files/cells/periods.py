@@ -37,7 +37,7 @@ def _readings(label: str) -> list[Period]:
         dates = [found.groups()]
     elif found := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d\d|\d{4})", label):
         dates = [(found[3], found[1], found[2]), (found[3], found[2], found[1])]
-    elif found := re.fullmatch(r"(?P<year>\d{4})[-/.m]?(?P<month>\d\d)", label) or re.fullmatch(
+    elif found := re.fullmatch(r"(?P<year>\d{4})[-/.m _]?(?P<month>\d\d)", label) or re.fullmatch(
         r"(?P<month>\d\d?)[-/.](?P<year>\d{4})", label
     ):
         return [Period(12 * int(found["year"]) + int(found["month"]) - 1, "months", True)]

@@ -38,6 +38,7 @@ class Values:
     fine: Floats | None = None  # What `numbers` is too coarse to hold, as of times in nanoseconds.
     day_hours: float | None = None  # The length of a day in cells such as 1d 2h, if it was given.
     working_time: bool = False  # Those days may be working days.
+    counts: bool = False  # They should be whole, so 1,500 is rather not one and a half.
 
     @property
     def bounded(self) -> Flags:
@@ -82,7 +83,7 @@ def _plainly_numbers(cells: pd.Series) -> bool:
     return not unclear.any() or bool((matches(cells, r".*\..*") & ~unclear).any())
 
 
-def _decimal_mark(cells: pd.Series, typed: bool, found: list[str]) -> str:
+def _decimal_mark(cells: pd.Series, typed: bool, into: Values) -> str:
     """The decimal mark that the column shows. Where it cannot show one, the likelier, with a warning."""
     evidence, unclear = {}, {}
     for mark, other in (".,", ",."):
@@ -91,7 +92,7 @@ def _decimal_mark(cells: pd.Series, typed: bool, found: list[str]) -> str:
         evidence[mark] = as_decimal + matches(cells, rf"\d{{1,3}}(?:[{other}]\d{{3}}){{2,}}").sum()
     if any(evidence.values()):
         return max(evidence, key=evidence.__getitem__)
-    whole_share = matches(cells, r"\d{1,3}").mean()
+    whole_share = 1 if into.counts else matches(cells, r"\d{1,3}").mean()
     if len(unclear[","]):
         mark, example = "." if whole_share > 0 else ",", unclear[","].iloc[0]
     elif len(unclear["."]) and whole_share > 0.1 and not typed:
@@ -99,14 +100,16 @@ def _decimal_mark(cells: pd.Series, typed: bool, found: list[str]) -> str:
     else:
         return "."
     meant = example.replace(",", ".") if mark in example else example.replace(",", "").replace(".", "")
-    found.append(f"{example} is ambiguous and is read as {meant}. If that is wrong, set the decimal mark (--decimal).")
+    into.warnings.append(
+        f"{example} is ambiguous and is read as {meant}. If that is wrong, set the decimal mark (--decimal)."
+    )
     return mark
 
 
-def _numbers(cells: pd.Series, decimal: str | None, typed: bool, found: list[str]) -> Floats:
+def _numbers(cells: pd.Series, decimal: str | None, typed: bool, into: Values) -> Floats:
     grouped = matches(cells, r"\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?")
     cells = cells.mask(grouped, cells.str.replace("[ '’]", "", regex=True)).str.replace("∞", "inf")
-    mark = decimal or _decimal_mark(cells, typed, found)
+    mark = decimal or _decimal_mark(cells, typed, into)
     group = "," if mark == "." else "."
     digits = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}})"
     valid = matches(cells, rf"[-+]?(?:(?:{digits}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[ed][-+]?\d+)?|inf(?:inity)?)")
@@ -121,9 +124,9 @@ def _amounts(cells: pd.Series, decimal: str | None, typed: bool, into: Values) -
     parsed = [units.terms_in(cell) for cell in distinct.tolist()]
     terms = [(code, number, word) for code, each in enumerate(parsed) for number, word in each]
     if not terms:
-        return _numbers(cells, decimal, typed, into.warnings)
+        return _numbers(cells, decimal, typed, into)
     owners, texts, words = zip(*terms, strict=True)
-    numbers = _numbers(pd.concat([cells, pd.Series(texts, dtype="str")]), decimal, typed, into.warnings)
+    numbers = _numbers(pd.concat([cells, pd.Series(texts, dtype="str")]), decimal, typed, into)
     numbers, amounts = numbers[: len(cells)], numbers[len(cells) :]
     known = units.units_of(words, into.warnings)
     written = np.array([known.get(word, "") for word in words], object)
@@ -227,11 +230,12 @@ def read_values(
     typed: bool = False,
     unit: str = "",
     day_hours: float | None = None,
+    counts: bool = False,
 ) -> Values:
     """`unit` is the one that the column's name gives. The cells may overrule it."""
     written, column = column, in_ascii(column).reset_index(drop=True)
     found = Values(kind_of(column), np.empty(0), missing_cells(column), np.zeros(len(column), bool), unit)
-    found.day_hours, found.warnings = day_hours, _about_footnotes(written)
+    found.day_hours, found.counts, found.warnings = day_hours, counts, _about_footnotes(written)
     if found.kind == DATES:
         found.numbers, found.zoned, found.stand_in = read_dates(column, day_first, found.warnings)
         found.missing, found.unit, found.fine = found.missing | found.stand_in, "seconds", nanoseconds(column)

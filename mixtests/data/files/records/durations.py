@@ -43,8 +43,10 @@ class Proposal:
 def _score(name: str, values: Floats, seen: Values) -> float:
     """How much a column looks like durations; −∞ for one that cannot be."""
     timed = seen.kind == CLOCK_TIMES or bool(seen.unit)
-    if seen.upper is not None and seen.bounded.mean() > 0.8 and np.unique(values).size == values.size > 2:
-        return 20  # The classes of a frequency table.
+    if seen.upper is not None and seen.bounded.mean() > 0.8:
+        bounds = values if np.unique(values).size > 2 else np.fmax(seen.numbers, seen.upper)
+        if np.unique(bounds).size == bounds.size > 2:
+            return 20  # The classes of a frequency table, or its upper bounds.
     named = names.names_a_duration(name) or timed
     if not (names.unit_in(name) or timed) and (names.names_an_id(name) or names.count_strength(name) == 2):
         return -math.inf

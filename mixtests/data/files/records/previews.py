@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -59,7 +60,7 @@ def preview(table: Table, name: str) -> Values:
         if kind_of(cells) == TEXT:
             found = Values(TEXT, np.full(len(cells), np.nan), missing_cells(cells), np.zeros(len(cells), bool))
         else:
-            found = read_values(cells, typed=table.typed)
+            found = read_values(cells, typed=table.typed, counts=names.names_whole_units(name))
         table.previews[name] = found
     return table.previews[name]
 
@@ -68,7 +69,15 @@ def whole_column(table: Table, name: str, choices: Choices) -> Floats:
     """Its numbers in every row, for what the first rows cannot show."""
     if len(table.frame) <= PROBE and choices.decimal is None and not choices.day_first:
         return preview(table, name).numbers
-    return read_values(table.frame[name], choices.decimal, bool(choices.day_first), table.typed).numbers
+    counts = names.names_whole_units(name)
+    return read_values(table.frame[name], choices.decimal, bool(choices.day_first), table.typed, counts=counts).numbers
+
+
+def without_empty_rows(table: Table) -> Table:
+    """For a layout in which one row bears on the next."""
+    empty = np.logical_and.reduce([missing_cells(table.frame[name]) for name in table.columns])
+    skipped = table.skipped | dict.fromkeys(table.frame.index[empty].tolist(), "a row with no values")
+    return replace(table, frame=table.frame[~empty], skipped=skipped) if empty.any() and not empty.all() else table
 
 
 def finite(table: Table, name: str) -> Floats:

@@ -5,13 +5,17 @@ from collections.abc import Iterable
 from typing import Any
 
 from mixtests.data.files.formats.decoders.protocol import Contents, answer, as_text, check_shape, check_unpacked, refuse
+from mixtests.data.files.names import names_a_duration
 
 MOST_LEVELS = 1_000
 
 
 def note_unread(name: str) -> None:
-    if (said := f"The column {name!r} holds lists or records, which are not read.") not in answer["notes"]:
-        answer["notes"].append(said)
+    said, remarks = f"The column {name!r} holds lists or records, which are not read.", answer["notes"]
+    if names_a_duration(name):
+        said, remarks = f"{said} If they are the durations, save a row for each item, or JSON.", answer["warnings"]
+    if said not in remarks:
+        remarks.append(said)
 
 
 def arrow_stream(batches: Iterable[Any]) -> Contents:

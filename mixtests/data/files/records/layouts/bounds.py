@@ -105,7 +105,7 @@ def possible_pair(table: Table, choices: Choices) -> tuple[str, str] | None:
 
 
 def _doubt(table: Table, choices: Choices, remarks: Remarks) -> None:
-    if pair := possible_pair(table, choices):
+    if not choices.cumulative and (pair := possible_pair(table, choices)):
         flags = remarks.offer("Read them as bounds", column=pair[0], upper=pair[1])
         remarks.warnings.append(f"If each end lies between {pair[0]!r} and {pair[1]!r}, read them as bounds {flags}.")
 

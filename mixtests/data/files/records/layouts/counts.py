@@ -87,6 +87,11 @@ def _may_be_inspections(table: Table, choices: Choices, name: str, remarks: Rema
 
 def _unused_counts(table: Table, choices: Choices, remarks: Remarks) -> None:
     times, free = finite(table, str(choices.column)), free_columns(table, choices, NUMBERS)
+    for name in free if choices.gaps and choices.id else ():
+        if names.count_strength(name) == 2 and holds_counts(table, name):
+            remarks.warnings.append(
+                f"Each row is read as one event. If {name!r} says how many came at once, give each a row of its own."
+            )
     # Where several rows belong to one unit, no row stands for several units.
     if possible_total(table, choices) or (choices.id and not table.frame[choices.id].is_unique):
         return
@@ -183,7 +188,7 @@ def _read(account: Account, choices: Choices, spells: Spells) -> None:
         running = ~missing_cells(account.frame[choices.running_count])
     for name, rows in ((choices.count, ~running), (choices.running_count, running)):
         if name:
-            values = read_values(account.frame[name], choices.decimal, typed=account.table.typed)
+            values = read_values(account.frame[name], choices.decimal, typed=account.table.typed, counts=True)
             check(account, name, values, ~rows, f"missing in {name!r}")
             whole = (values.numbers >= 0) & (values.numbers == np.floor(values.numbers)) & ~values.bounded
             account.invalid(rows & ~whole, name, f"not a whole number of units in {name!r}")

@@ -76,7 +76,10 @@ def _find(table: Table, choices: Choices, remarks: Remarks) -> Choices:
     if not (found := _roles(table, choices)):
         return choices
     time, ended, running = found
-    if ended is None or not (holds_counts(table, ended) or holds_counts(table, running)):
+    # As statuses, the two would never both be 1.
+    if ended is None or not (preview(table, ended).numbers + preview(table, running).numbers > 1).any():
+        return choices
+    if not (holds_counts(table, ended) or holds_counts(table, running) or names.has(ended, names.ENDINGS)):
         return choices
     said = f"{ended!r} counts the units that ended, and {running!r} those still running."
     flag = next((name for name in (running, ended) if set(finite(table, name)) <= {0, 1}), None)

@@ -1,6 +1,7 @@
 """Durations among other things: a value a row, and a column that says what each value is of."""
 
 import re
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -60,12 +61,30 @@ def _matching(table: Table, name: str, value: str) -> list[str]:
     return found
 
 
+def _spelling(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).casefold().strip(" .*_")
+
+
+def _about_spellings(table: Table, choices: Choices, remarks: Remarks, name: str, cells: list[str]) -> None:
+    alike = set(map(_spelling, cells)) - {""}
+    others = [
+        cell for cell in cell_texts(table, name).unique()[:PROBE] if _spelling(cell) in alike and cell not in cells
+    ]
+    if others:
+        flags = remarks.offer(f"Use {others[0]!r} too", where=(*choices.where, *(f"{name}={each}" for each in others)))
+        remarks.warnings.append(
+            f"Rows in which {name!r} is {others[0]!r} are not used. If they should be, say so {flags}."
+        )
+
+
 def _filtered(table: Table, choices: Choices, remarks: Remarks) -> Table:
     if not choices.where:
         return table
     wanted: dict[str, list[str]] = {}
     for name, value in (_parted(table, each) for each in choices.where):
         wanted.setdefault(name, []).extend(_matching(table, name, value))
+    for name, cells in wanted.items():
+        _about_spellings(table, choices, remarks, name, cells)
     kept = np.all([cell_texts(table, name).isin(cells).to_numpy() for name, cells in wanted.items()], axis=0)
     said = " and ".join(f"{name!r} is {' or '.join(map(repr, cells))}" for name, cells in wanted.items())
     if not kept.any():

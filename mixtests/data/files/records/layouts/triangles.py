@@ -12,7 +12,15 @@ from mixtests.data.files.account import Remarks
 from mixtests.data.files.cells.periods import Period, in_periods, period_run
 from mixtests.data.files.cells.values import NUMBERS, missing_cells, read_values
 from mixtests.data.files.choices import EVERY_CELL, Choices, flags_for
-from mixtests.data.files.records.previews import MOST_COLUMNS, PROBE, finite, holds_counts, mentioned, whole_column
+from mixtests.data.files.records.previews import (
+    MOST_COLUMNS,
+    PROBE,
+    finite,
+    holds_counts,
+    mentioned,
+    whole_column,
+    without_empty_rows,
+)
 from mixtests.data.files.records.steps import Layout
 from mixtests.data.files.table import Table, listed_rows, unique_names
 from mixtests.data.files.vocabulary import UNIT_OF_WORD
@@ -64,7 +72,7 @@ def _triangle(table: Table, choices: Choices) -> _Triangle | None:
     if not (run := period_run(table.columns)) or not run.start:
         return None
     heads, leading = table.columns[run], table.columns[: run.start]
-    read = [read_values(table.frame[name], choices.decimal, typed=table.typed) for name in heads]
+    read = [read_values(table.frame[name], choices.decimal, typed=table.typed, counts=True) for name in heads]
     cells = np.column_stack([each.numbers for each in read])
     if _is_of_shares(table, heads, cells) and not choices.column:
         raise InputError(_NEEDS_COUNTS)
@@ -135,7 +143,7 @@ def _refuse(table: Table, triangle: _Triangle, bad: Flags, cause: str) -> None:
 def _unrolled(table: Table, choices: Choices, remarks: Remarks) -> Table:
     if choices.stack is False or choices.column == EVERY_CELL or not (triangle := _triangle(table, choices)):
         return table
-    columns = unique_names([*triangle.cohorts, "age from", "age to", "units"])
+    columns = unique_names([*triangle.cohorts, "age", "next age", "units"])
     if mentioned(table, choices) - set(columns):
         remarks.offer("Read it as a triangle", column=None, count=None, start=None, upper=None)
         remarks.warnings.append(
@@ -145,7 +153,13 @@ def _unrolled(table: Table, choices: Choices, remarks: Remarks) -> Table:
         return table
     if triangle.sizes is None:
         raise InputError(_NEEDS_SIZES)
+    if (filled := without_empty_rows(table)) is not table:
+        return _unrolled(filled, choices, remarks)
     sizes, ages = whole_column(table, triangle.sizes, choices), _ages(table, triangle)
+    if not (known := np.isfinite(sizes)).all():
+        raise InputError(
+            f"Row {table.frame.index[~known][0]} of the triangle has no number in {triangle.sizes!r}. Correct it."
+        )
     empty = np.column_stack([missing_cells(table.frame[name]) for name in triangle.heads])
     _refuse(table, triangle, np.isnan(triangle.cells) & ~empty, "has a cell that is no number")
     _refuse(table, triangle, (ages < 1) & (triangle.cells > 0), "has returns from before its shipping")

@@ -30,6 +30,7 @@ from mixtests.models.combinations import Causes, Delayed, Groups
 from mixtests.models.families import FAMILIES, Family
 from mixtests.models.populations import ContinuousMixture, Mixture, Subpopulations
 from mixtests.models.rounding import Rounding
+from mixtests.models.truth import Truth
 from mixtests.procedures.climbing.em import EMRun, EMSettings, run_em
 from mixtests.procedures.climbing.npmle import MixingDistribution, mixing_distribution
 from mixtests.procedures.climbing.starts import AroundMean, AroundTrueMean, Multistart, OrderStatistics
@@ -89,6 +90,7 @@ __all__ = [
     "Solution",
     "Subpopulations",
     "Surface",
+    "Truth",
     "UnitComparison",
     "Verdict",
     "WeibullCheck",

@@ -19,6 +19,29 @@ class LogT:
         return stats.t.pdf(np.log(t), *self.parameters) / t
 
 
+LAWS = {
+    "exponential": lambda e: stats.expon(scale=e["mean"]),
+    "weibull": lambda e: stats.weibull_min(e["shape"], scale=e["scale"]),
+    "gamma": lambda e: stats.gamma(e["shape"], scale=e["mean"] / e["shape"]),
+    "lognormal": lambda e: stats.lognorm(e["σ"], scale=e["median"]),
+    "loglogistic": lambda e: stats.fisk(e["shape"], scale=e["median"]),
+    "lomax": lambda e: stats.lomax(1 / (v := e["frailty variance"]), scale=e["scale"] / v),
+    "generalised-gamma": lambda e: stats.gengamma(
+        (q := e["Q"]) ** -2, q / e["σ"], scale=e["scale"] * (q * q) ** (e["σ"] / q)
+    ),
+    "burr": lambda e: stats.burr12(
+        e["shape"], 1 / (v := e["frailty variance"]), scale=e["scale"] * v ** (-1 / e["shape"])
+    ),
+    "inverse-gaussian": lambda e: stats.invgauss(v := e["coefficient of variation"] ** 2, scale=e["mean"] / v),
+    "birnbaum-saunders": lambda e: stats.fatiguelife(e["shape"], scale=e["median"]),
+    "gompertz": lambda e: stats.gompertz(
+        1 / np.expm1(e["characteristic life"] / (s := e["doubling time"] / np.log(2))), scale=s
+    ),
+    "generalised-normal": lambda e: stats.gennorm(e["power"], e["centre"], e["width"]),
+    "log-t": lambda e: LogT(e["degrees of freedom"], np.log(e["median"]), e["σ"]),
+}
+
+
 def log_likelihood(sample, laws, weights=(1.0,), coefficients=None):
     pace = 1.0 if coefficients is None else np.exp(-sample.z @ np.asarray(coefficients))
 

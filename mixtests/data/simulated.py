@@ -7,14 +7,21 @@ import pandas as pd
 
 from mixtests.data.sample import MAX_DURATIONS, MIN_DURATIONS, Sample, as_sample
 from mixtests.errors import InputError, SeedLike, as_seed, positive_number, switch, whole_number
-from mixtests.models.populations import Population
+from mixtests.models.populations import Sampler
 
 COVARIATE = "batch"
 _MOST_DRAWN = 20_000_000
 
 
+def _after(entry: float, name: str, time: float | None) -> float:
+    found = math.inf if time is None or (isinstance(time, float) and time == math.inf) else positive_number(name, time)
+    if found <= entry:
+        raise InputError(f"{name} must come after the entry {entry:g}, not at {found:g}.")
+    return found
+
+
 def simulate_sample(
-    population: Population,
+    population: Sampler,
     n: int,
     seed: SeedLike = 0,
     *,
@@ -24,13 +31,14 @@ def simulate_sample(
     time_ratio: float = 1.0,
     as_if_exact: bool = False,
     seen_by: float | None = None,
+    follow_up: float | None = None,
 ) -> Sample:
-    """Draw durations, and record them with a dead time, a limit, inspections or a covariate.
+    """Draw durations, and record them with a dead time, a limit, an end of follow-up, inspections or a covariate.
 
     Parameters
     ----------
-    population : Mixture, ContinuousMixture or Subpopulations
-        The truth.
+    population : Truth, Mixture, ContinuousMixture or Subpopulations
+        A `Truth` is any model with its numbers. The others mix exponentials.
     n : int
         How many units are seen.
     seed : int or numpy.random.Generator
@@ -48,6 +56,8 @@ def simulate_sample(
         Make the usual mistake: leave out the entry and the limit, and take the inspection that found an end for it.
     seen_by : float, optional
         Only units that end by this time are seen.
+    follow_up : float, optional
+        Units that outlast this are still running there. With inspections, it is the last.
 
     Returns
     -------
@@ -63,17 +73,19 @@ def simulate_sample(
     >>> mixtests.simulate_sample(mixtests.Mixture.two(0.4, 10), 200, entry=0.5, inspect_every=1)
     Sample(200 units, 200 in intervals, 200 with late entry)
     """
-    if not isinstance(population, Population):
-        raise InputError(f"population must be a Mixture, ContinuousMixture or Subpopulations, not {population!r}.")
+    if not isinstance(population, Sampler):
+        raise InputError(
+            f"population must be a Truth, Mixture, ContinuousMixture or Subpopulations, not {population!r}."
+        )
     n, seed = whole_number("n", n, MIN_DURATIONS, MAX_DURATIONS), as_seed(seed)
     shape, time_ratio = positive_number("shape", shape), positive_number("time_ratio", time_ratio)
     entry, step = (
         positive_number(name, value) if not isinstance(value, int | float) or value else 0.0
         for name, value in (("entry", entry), ("inspect_every", inspect_every))
     )
-    limit = math.inf if seen_by is None or seen_by == math.inf else positive_number("seen_by", seen_by)
-    if limit <= entry:
-        raise InputError(f"seen_by must come after the entry {entry:g}, not at {limit:g}.")
+    limit, end = _after(entry, "seen_by", seen_by), _after(entry, "follow_up", follow_up)
+    if end < limit < math.inf:
+        raise InputError(f"With seen_by = {limit:g} no unit is still running, so follow_up cannot end at {end:g}.")
     drawn, seen = n, np.empty(0, np.int64)
     while seen.size < n:
         if drawn > _MOST_DRAWN:
@@ -84,11 +96,16 @@ def simulate_sample(
         times = population.sample(drawn, seed) ** (1 / shape) * np.where(second, time_ratio, 1)
         seen = np.flatnonzero((times > entry) & (times <= limit))[:n]
         drawn = math.ceil(1.5 * drawn * n / max(seen.size, n / 20))
-    low = high = times[seen]
+    if np.isinf(low := np.minimum(times[seen], end)).any():
+        raise InputError("Some of these units never end. Give follow_up, the time at which watching stops.")
+    high, running = low, times[seen] > end
+    if running.all():
+        raise InputError(f"None of the {n:,} units ends by the end of the follow-up, {end:g}. Choose a later one.")
     if step:
         found = np.ceil((high - entry) / step)
-        low, high = entry + step * (found - 1), entry + step * found
+        low, high = entry + step * (found - 1), np.minimum(entry + step * found, end)
     batches = None if time_ratio == 1 else pd.DataFrame({COVARIATE: np.where(second[seen], "B", "A")})
     if switch("as_if_exact", as_if_exact):
-        return as_sample(high, covariates=batches)
+        return as_sample(high, ~running, covariates=batches)
+    low, high = np.where(running, end, low), np.where(running, np.inf, high)
     return as_sample(low, upper=high, entry=entry, covariates=batches, seen_by=limit)

@@ -12,6 +12,7 @@ from mixtests.errors import InputError
 
 # Of w, the spread, and any further shapes, all of which broadcast. The density is that of w.
 Law = Callable[..., Floats]
+SIGNED = ("Q",)  # Every other parameter of a law is positive.
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
 

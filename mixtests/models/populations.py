@@ -16,15 +16,30 @@ from mixtests.errors import InputError, one_of, positive_number, share, whole_nu
 Seed = int | Sequence[int] | np.random.SeedSequence | np.random.BitGenerator | np.random.Generator | None
 
 
-class Population:
+class Sampler:
+    """Whatever durations can be drawn from."""
+
+    @property
+    def label(self) -> str:
+        raise NotImplementedError
+
+    def draw(self, rng: np.random.Generator, rows: int, n: int) -> Floats:
+        raise NotImplementedError
+
+    def sample(self, n: int, seed: Seed = None) -> Floats:
+        """n durations. `seed` is anything that `numpy.random.default_rng` takes."""
+        try:
+            rng = np.random.default_rng(seed)
+        except (TypeError, ValueError):
+            raise InputError(f"seed must be a whole number of 0 or more, or a NumPy generator, not {seed!r}.") from None
+        return self.draw(rng, 1, whole_number("n", n, 1))[0]
+
+
+class Population(Sampler):
     """Exponential durations whose mean varies from one unit to the next."""
 
     @property
     def mean(self) -> float:
-        raise NotImplementedError
-
-    @property
-    def label(self) -> str:
         raise NotImplementedError
 
     def pdf(self, x: ArrayLike) -> Floats:
@@ -39,14 +54,6 @@ class Population:
         numbers = rng.random((n, 2, rows))
         exponentials = -np.log(np.maximum(numbers[:, 0].T, 1e-300))
         return np.ascontiguousarray(exponentials * self.unit_means(numbers[:, 1].T))
-
-    def sample(self, n: int, seed: Seed = None) -> Floats:
-        """n durations. `seed` is anything that `numpy.random.default_rng` takes."""
-        try:
-            rng = np.random.default_rng(seed)
-        except (TypeError, ValueError):
-            raise InputError(f"seed must be a whole number of 0 or more, or a NumPy generator, not {seed!r}.") from None
-        return self.draw(rng, 1, whole_number("n", n, 1))[0]
 
 
 def _numbers(name: str, values: Iterable[float]) -> tuple[float, ...]:

@@ -11,7 +11,7 @@ from mixtests.diagnosis.plan import Plan
 from mixtests.diagnosis.units import repeats
 from mixtests.fitting.premise import Premise
 from mixtests.models.combinations import Model
-from mixtests.models.populations import Mixture, Population
+from mixtests.models.populations import Mixture, Sampler
 from mixtests.procedures.likelihood_ratio import LikelihoodRatio
 from mixtests.procedures.procedure import Procedure, SingleTest
 from mixtests.procedures.registry import TESTS
@@ -42,14 +42,18 @@ def listing(items: Iterable[Source]) -> Source:
     return Source("[\n" + "".join(f"    {item},\n" for item in items) + "]")
 
 
-def population(of: Population) -> Source:
+def _with_package(text: str) -> str:
+    return re.sub(r"\b(Groups|Causes|Delayed)\(", r"mixtests.\1(", text)
+
+
+def population(of: Sampler) -> Source:
     if isinstance(of, Mixture):
         return Source(f"mixtests.Mixture({list(of.means)}, {list(of.weights)})")
-    return Source(f"mixtests.{of!r}")
+    return Source(f"mixtests.{_with_package(repr(of))}")
 
 
 def model(of: Model) -> Source:
-    return Source(re.sub(r"\b(Groups|Causes|Delayed)\(", r"mixtests.\1(", repr(of)))
+    return Source(_with_package(repr(of)))
 
 
 def script(*lines: str) -> str:

@@ -1,5 +1,6 @@
 """A made-up sample, with the truth in view."""
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -7,9 +8,28 @@ from mixtests.dashboard.common import controls
 from mixtests.dashboard.common.settings import Choice, Number, Switch
 from mixtests.data.files.reading import Reading
 from mixtests.data.simulated import simulate_sample
+from mixtests.models.combinations import NEVER, Causes, Delayed, Groups, Model
+from mixtests.models.families import FAMILIES
 from mixtests.models.populations import Mixture
+from mixtests.models.structure import structure_of
+from mixtests.models.truth import Truth
 from mixtests.report import code
+from mixtests.words import capitalised
 
+KIND = Choice(
+    "sample_kind",
+    "Made of",
+    "groups",
+    {"one": "One law", "groups": "Groups", "causes": "Causes"},
+    help="A unit belongs to one group. It faces both causes, a steady one and wear-out, and the first ends it.",
+)
+LAW = Choice(
+    "sample_law",
+    "Law",
+    "weibull",
+    {key: capitalised(family.name) for key, family in FAMILIES.items()} | {"weibull": "Exponential or Weibull"},
+    help="v is a ratio of medians, except between Weibull groups.",
+)
 COMPONENTS = Choice("sample_components", "Components", 2, {2: "Two", 3: "Three"})
 SIZE, SHARE, RATIO = (
     controls.size("sample_n", 200),
@@ -25,6 +45,18 @@ TRUE_SHAPE = Number(
     6.0,
     0.1,
     help="1 is exponential. Otherwise v is the ratio of the hazards.",
+)
+SPREAD = Number("sample_spread", "Spread of log time", 0.5, 0.1, 2.0, 0.05, help="A lognormal's σ.")
+THRESHOLD = Number("sample_threshold", "Nothing ends before", 0.0, 0.0, 5.0, 0.1, help="It is added to every duration.")
+NEVER_ENDS = Number("sample_never", "Share that never ends", 0.0, 0.0, 0.95, 0.05)
+FOLLOW_UP = Number(
+    "sample_follow_up",
+    "Followed until",
+    0.0,
+    0.0,
+    1_000.0,
+    help="Units that last longer are still running. Left open beside a share that never ends, it is when 99% of the "
+    "others have ended.",
 )
 ENTRY = Number("sample_entry", "Seen only if longer than", 0.0, 0.0, 2.0, 0.05, help="A dead time, or a late entry.")
 INSPECTIONS = Number("sample_inspections", "Inspected every", 0.0, 0.0, 4.0, 0.25, help="0 watches without a break.")
@@ -44,15 +76,26 @@ AS_IF_EXACT = Switch(
     help="The usual mistake: each end is taken to be the inspection that found it, and nothing to be missing.",
 )
 DRAW = Number("draw", "Draw", 1, 0, 999_999)
+_FOLLOW_UPS = (0, 0.5, 1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 300, 1_000)
+_WEAR_OUT = 5.0  # The Weibull shape of the second cause, whose median is 1.
 
 
 def sliders() -> None:
-    three = COMPONENTS.buttons() == 3
+    kind, law = KIND.buttons(), LAW.menu()
+    three = kind == "groups" and COMPONENTS.buttons() == 3
     SIZE.ladder(controls.SIZES)
-    for setting in (SHARE1, SHARE2) if three else (SHARE,):
+    for setting in (SHARE1, SHARE2) if three else (SHARE,) if kind == "groups" else ():
         setting.slider()
-    RATIO.ladder(controls.RATIOS)
-    TRUE_SHAPE.slider(format="%.1f")
+    if kind != "one":
+        RATIO.ladder(controls.RATIOS)
+    if law == "weibull":
+        TRUE_SHAPE.slider(format="%.1f")
+    elif FAMILIES[law].free_spread:
+        SPREAD.slider()
+    with st.expander("Threshold, never ending, follow-up"):
+        THRESHOLD.slider(format="%.1f")
+        NEVER_ENDS.slider()
+        FOLLOW_UP.ladder(_FOLLOW_UPS, zero="Open")
     with st.expander("How it is observed"):
         ENTRY.slider()
         INSPECTIONS.slider()
@@ -61,20 +104,60 @@ def sliders() -> None:
     st.button("Draw again", icon=":material/casino:", on_click=lambda: DRAW.set((DRAW.value + 1) % 1_000_000))
 
 
+def _mixture() -> Mixture:
+    if KIND.value != "groups":
+        return Mixture([RATIO.value if KIND.value == "causes" else 1], [1])
+    if COMPONENTS.value == 3:
+        return Mixture.three(SHARE1.value, SHARE2.value, RATIO.value)
+    return Mixture.two(SHARE.value, RATIO.value)
+
+
+def _numbers(size: float) -> dict[str, float]:
+    """Of the chosen law. Weibull groups are those of the exponential mixture, to the power 1/shape."""
+    if (family := FAMILIES[LAW.value]).key == "weibull":
+        shape = TRUE_SHAPE.value
+        return ({"median": size} if KIND.value == "causes" else {"scale": size ** (1 / shape)}) | {"shape": shape}
+    leaf, point = structure_of(family.key).leaves[0], [*[np.log(SPREAD.value)] * family.free_spread, *family.starts[0]]
+    found, stretched = (leaf.described(np.array([location, *point])) for location in (0.0, 1.0))
+    shapes = {name: float(f"{value:.3g}") for name, value in found.items() if value == stretched[name]}
+    # A law that is described by two times needs the one that is not its location.
+    times = {name: float(f"{size * value:.3g}") for name, value in found.items() if name not in shapes and value != 1}
+    return {"median": size} | times | shapes
+
+
+def _truth(never: float) -> Truth:
+    mixture = _mixture()
+    groups = [(size, share * (1 - never)) for size, share in zip(mixture.means, mixture.weights, strict=True) if share]
+    laws, numbers = list[Model]([LAW.value] * len(groups)), [_numbers(size) for size, _ in groups]
+    if KIND.value == "causes":
+        laws, numbers = [Causes(LAW.value, "weibull")], [*numbers, {"median": 1.0, "shape": _WEAR_OUT}]
+    shares = [round(share, 12) for _, share in groups] + [never] * bool(never)
+    model = Groups(*laws, *[NEVER] * bool(never)) if len(shares) > 1 else laws[0]
+    return Truth(Delayed(model) if THRESHOLD.value else model, numbers, shares, THRESHOLD.value or None)
+
+
+def _follow_up() -> float | None:
+    if FOLLOW_UP.value or not NEVER_ENDS.value:
+        return FOLLOW_UP.value or None
+    times = ENTRY.value + np.geomspace(0.1, 1e9, 300)
+    lasting = _truth(0).sf(np.append(ENTRY.value, times))
+    return float(f"{times[np.argmax(lasting[1:] <= 0.01 * lasting[0])] * TIME_RATIO.value:.2g}")
+
+
 def simulated(with_batch: bool, cutoff: float) -> tuple[Reading, str, str, pd.DataFrame]:
     """The reading, Python that gives its sample, the truth in words, and the columns that could be covariates."""
-    three = COMPONENTS.value == 3
-    mixture = Mixture.three(SHARE1.value, SHARE2.value, RATIO.value) if three else Mixture.two(SHARE.value, RATIO.value)
-    settings = {"shape": TRUE_SHAPE, "entry": ENTRY, "inspect_every": INSPECTIONS, "time_ratio": TIME_RATIO}
+    plain = LAW.value == "weibull" and KIND.value != "causes" and not (THRESHOLD.value or NEVER_ENDS.value)
+    population = _mixture() if plain else _truth(NEVER_ENDS.value)
+    settings = {"entry": ENTRY, "inspect_every": INSPECTIONS, "time_ratio": TIME_RATIO, "as_if_exact": AS_IF_EXACT}
     options = {
         name: each.value
-        for name, each in (settings | {"as_if_exact": AS_IF_EXACT}).items()
+        for name, each in (({"shape": TRUE_SHAPE} if plain else {}) | settings).items()
         if each.value != each.default
     }
-    sample = simulate_sample(mixture, SIZE.value, DRAW.value, **options)
-    lines = [
-        f"sample = {code.call('mixtests.simulate_sample', code.population(mixture), SIZE.value, DRAW.value, **options)}"
-    ]
+    options["follow_up"] = _follow_up()
+    sample = simulate_sample(population, SIZE.value, DRAW.value, **options)
+    drawn = code.call("mixtests.simulate_sample", code.population(population), SIZE.value, DRAW.value, **options)
+    lines = [f"sample = {drawn}"]
     if cutoff:
         sample = sample.longer_than(cutoff)
         lines.append(f"sample = sample.longer_than({cutoff!r})")
@@ -82,6 +165,7 @@ def simulated(with_batch: bool, cutoff: float) -> tuple[Reading, str, str, pd.Da
     if sample.covariates and not with_batch:
         sample = sample.without_covariates()
         lines.append("sample = sample.without_covariates()")
-    truth = f"The truth is {mixture.label}" + f", to the power 1/{TRUE_SHAPE.value:g}" * ("shape" in options)
+    truth = f"The truth is {population.label}" + f", to the power 1/{TRUE_SHAPE.value:g}" * ("shape" in options)
     truth += f", and batch B lasts {TIME_RATIO.value:g} times as long" * ("time_ratio" in options)
+    truth += f", followed until {options['follow_up']:g}" if options["follow_up"] else ""
     return Reading(sample, "Simulated"), "\n".join(lines), truth + ".", columns

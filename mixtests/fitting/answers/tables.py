@@ -13,10 +13,9 @@ from mixtests.data.covariates import Covariates
 from mixtests.fitting.answers.bounds import Belief, bounded, side_by_side
 from mixtests.fitting.estimate import Estimate, Group
 from mixtests.models.combinations import NEVER, name_of
+from mixtests.models.families import SIGNED
 from mixtests.models.structure import Leaf, components_of
 from mixtests.words import listed
-
-_SIGNED = ("Q",)  # Every other parameter of a law is positive.
 
 
 class Cell(NamedTuple):
@@ -38,9 +37,9 @@ def _of_law(leaf: Leaf, point: Floats, number: int, prefix: str = "") -> Iterato
 
         def value(points: Floats, name: str = name) -> Floats:
             found = leaf.described(points)[name]
-            return found if name in _SIGNED else np.log(np.maximum(found, 1e-300))
+            return found if name in SIGNED else np.log(np.maximum(found, 1e-300))
 
-        yield Cell(number, prefix + name, value, np.asarray if name in _SIGNED else _exp)
+        yield Cell(number, prefix + name, value, np.asarray if name in SIGNED else _exp)
 
 
 def _leaves_of(fit: Estimate, group: Group) -> list[Leaf]:

@@ -11,6 +11,7 @@ from mixtests.errors import SeedLike, as_seed, result_of, whole_number
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.search.maximum import Search
 from mixtests.models.rows import Rows
+from mixtests.models.structure import structure_of
 from mixtests.simulation.chunks import MAX_REPLICATIONS, Request
 from mixtests.simulation.engine import simulate
 from mixtests.simulation.progress import ProgressLike
@@ -26,11 +27,14 @@ class Refit:
 
     def __call__(self, samples: list[list[Rows]]) -> Floats:
         model, point = self.truth.model, np.array(self.truth.point)
-        searches = (
+        searches = [
             Search(rows.merged() if rows.bracketed.any() else rows, self.truth.clock, self.truth.origin)
             for (rows,) in samples
-        )
-        return np.array([(e.from_point(model, point) if self.determined else e.maximum(model)).point for e in searches])
+        ]
+        if not self.determined:
+            return np.array([each.maximum(model).point for each in searches])
+        limits = searches[0].limits(structure_of(model))
+        return np.array([each.from_point(model, point, limits=limits).point for each in searches])
 
 
 def bootstrap_intervals(

@@ -99,13 +99,14 @@ class Likelihood:
         """Nearly the same likelihood from far fewer columns. Columns that differ in covariates cannot be merged."""
         if self.z.size:
             return self
-        parts = []
+        parts, changed = [], False
         for first, end, kind, stratum in self.runs.tolist():
             run = self.table[:, first:end]
             long = end - first > 3 * bins or run[LOG, 0] == run[LOG, -1]
             merge = long and end - first > 3 and (intervals or kind != BETWEEN)
             parts.append((_condensed(run, bins) if merge else run, kind, stratum))
-        return self._joined(parts, self.constant)
+            changed |= merge
+        return self._joined(parts, self.constant) if changed else self
 
 
 def _runs_in(table: Floats) -> Iterator[tuple[Floats, int]]:

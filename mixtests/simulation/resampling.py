@@ -57,9 +57,12 @@ def samples_from(lifetimes: FittedLifetimes, design: Design, rng: np.random.Gene
     """A sample without any end is refused as data, so it is drawn again."""
     found: list[Rows] = []
     while len(found) < count:
-        drawn = design.draw(rng, 1, lifetimes)
-        rows = Rows(drawn.low[0], drawn.high[0], drawn.entry, drawn.counts.ravel(), drawn.z, drawn.seen_by)
-        found += [rows.take(rows.counts > 0)] * bool(rows.counts[rows.ended].any())
+        drawn = design.draw(rng, count - len(found), lifetimes)
+        for low, high, counts in zip(
+            drawn.low, drawn.high, np.broadcast_to(drawn.counts, drawn.low.shape), strict=True
+        ):
+            rows = Rows(low, high, drawn.entry, counts, drawn.z, drawn.seen_by)
+            found += [rows.take(counts > 0)] * bool(counts[rows.ended].any())
     return found
 
 
@@ -76,4 +79,5 @@ class Resampling(Scenario):
         return cls(length, strata=tuple((lifetimes, design_of(rows)) for lifetimes, rows in strata))
 
     def draw(self, rng: np.random.Generator, rows: int, keep: int) -> list[list[Rows]]:  # type: ignore[override]
-        return [[samples_from(*stratum, rng, 1)[0] for stratum in self.strata] for _ in range(keep)]
+        drawn = [samples_from(*stratum, rng, rows) for stratum in self.strata]
+        return [[samples[number] for samples in drawn] for number in range(keep)]

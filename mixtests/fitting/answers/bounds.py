@@ -134,6 +134,9 @@ def _profile(fit: Estimate, quantity: Quantity, count: int, level: float) -> tup
         reached[going] = np.fmax(reached[going], np.where(inside, signs[going] * values, -np.inf))
         gain = np.abs((pull * step).sum(axis=1))
         done = inside & (gain <= _SETTLED * np.sqrt(variance)) & ((room < _SETTLED) | (variance < 1e-200))
+        # So short a last step need not be taken to know where it leads.
+        last = np.where(done & (room < _SETTLED), signs[going] * values + (pull * step).sum(axis=1), -np.inf)
+        reached[going] = np.fmax(reached[going], last)
         step *= np.minimum(1 if turn < 8 else 0.6, 1.5 / np.abs(step).max(axis=1, initial=1e-300))[:, None]
         lost = ~(room > -8)  # Too far out for the quadratic model to lead back.
         before[going[~lost]] = here.point[~lost]

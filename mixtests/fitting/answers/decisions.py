@@ -67,9 +67,10 @@ def burn_in_in_words(table: pd.DataFrame, unit: str = "") -> str:
     if not length:
         return f"Burn-in cannot help: no length makes a mission of {mission} likelier to succeed."
     after, low, high, lost = map(format_percent, table.loc[length, ["estimate", "low", "high", "lost"]])
+    bounds = f" ({low} to {high})" * bool(table["low"].notna().all())  # A fit without a maximum has none.
     return (
         f"A burn-in of {length:,.6g}{unit} raises the survival over a mission of {mission} from "
-        f"{format_percent(table['estimate'].iloc[0])} to {after} ({low} to {high}), and costs {lost} of the units."
+        f"{format_percent(table['estimate'].iloc[0])} to {after}{bounds}, and costs {lost} of the units."
     ) + " That gain could be chance." * (not table.attrs["sure"])
 
 

@@ -216,10 +216,12 @@ class Search:
             self._found[model] = self._search(model)
         return self._found[model]
 
-    def from_point(self, model: Model, point: Floats, steps: int = 200, rough: bool = False) -> Tops:
-        """The top of the hill that the point is on."""
-        structure, likelihood = (
-            structure_of(model),
-            self.likelihood.condensed(5 * _ROUGH_BINS, True) if rough else self.likelihood,
-        )
-        return climb(likelihood, structure, point[None], self.limits(structure), steps, 1e-3 if rough else 1e-9, 1.0)[0]
+    def from_point(
+        self, model: Model, point: Floats, steps: int = 200, rough: bool = False, limits: Floats | None = None
+    ) -> Tops:
+        """The top of the hill that the point is on. The `limits` of a like sample save most of the time."""
+        structure = structure_of(model)
+        if limits is None or any(leaf.delay is not None for leaf in structure.leaves):  # Its limit is the first end.
+            limits = self.limits(structure)
+        likelihood = self.likelihood.condensed(5 * _ROUGH_BINS, True) if rough else self.likelihood
+        return climb(likelihood, structure, point[None], limits, steps, 1e-3 if rough else 1e-9, 1.0)[0]

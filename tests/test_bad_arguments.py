@@ -24,7 +24,7 @@ MIXTURE = mixtests.Mixture.two(0.3, 8)
 DURATIONS = MIXTURE.sample(30, 0)
 MADE_BY_USERS = (
     *("AroundMean", "ContinuousMixture", "Mixture", "OrderStatistics", "Subpopulations"),
-    *("Mixture.two", "Mixture.three"),
+    *("Mixture.two", "Mixture.three", "Delayed", "Truth"),
 )
 # Other words by which a message may name an argument.
 ALSO_CALLED = {"alpha": "α", "alphas": "α", "epsilon": "ε", "upper": "upper end", "cutoff": "cut-off"}
@@ -65,6 +65,12 @@ def good():
         "label": "a",
         "cutoff": 0.1,
         "t": 1.0,
+        "model": "weibull",
+        "numbers": {"median": 1, "shape": 2},
+        "times": 1.0,
+        "shares": 0.5,
+        "horizons": 1.0,
+        "mission": 1.0,
         "x": 1.0,
     }
 
@@ -79,6 +85,7 @@ def results():
         "continuous": mixtests.ContinuousMixture("uniform"),
         "fit": fit,
         "family": mixtests.fit_family(DURATIONS),
+        "any": mixtests.fit_model(mixtests.as_sample(DURATIONS, DURATIONS < 9), "weibull", intervals="wald"),
         "diagnosis": diagnosis,
         "explanation": mixtests.explain(diagnosis),
         "grouped": grouped,
@@ -91,6 +98,7 @@ METHODS = {
     "continuous": "pdf",
     "fit": "pdf sf hazard plot",
     "family": "pdf sf hazard",
+    "any": "summary survival quantile restricted_mean ends_to_come burn_in cutoffs",
     "diagnosis": "plot",
     "explanation": "plot",
     "grouped": "within",

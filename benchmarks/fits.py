@@ -18,7 +18,7 @@ from scipy import stats
 from benchmarks.timing import header, row, target
 from mixtests import Causes, Fit, Groups, Sample, Truth, as_sample, fit_model, simulate_sample
 
-SAMPLES, SEEDS = 400, 5
+SAMPLES, SEEDS = 1_000, 5
 EARLY, LATE = {"median": 10, "shape": 1.5}, {"median": 100, "shape": 3}
 MIXTURE = Truth(Groups("weibull", "weibull"), [EARLY, LATE], [0.3, 0.7])
 CAUSES = Truth(Causes("weibull", "weibull"), [{"median": 250, "shape": 0.7}, LATE | {"shape": 5}])

@@ -46,15 +46,11 @@ def panels(lineup: Lineup, picked: int | None = None) -> go.Figure:
         line(*guides, "One population", BLUE) | {"line": {"color": BLUE, "width": 1.2, "dash": "dot"}},
         line(*samples, "Sample", ORANGE) | {"line": {"color": ORANGE, "width": 1.8}} | fill,
     ]
-    marks = {} if picked is None else {picked: (GREY, "your pick"), lineup.real: (RED, "the real one")}
+    marks = {} if picked is None else {picked: (GREY, ": picked"), lineup.real: (RED, ": real")}
     shapes = []
     for position in range(PANELS):
         (x, y), (colour, words) = _corner(position), marks.get(position + 1, (faint(GREY, 0.45), ""))
-        label = {
-            "text": f"<b>{position + 1}</b>{'<br>' * bool(words)}{words}",
-            "textposition": "top center",
-            "font": {"size": 13},
-        }
+        label = {"text": f"<b>{position + 1}</b>{words}", "textposition": "top center", "font": {"size": 13}}
         box = {"x0": x + 0.02, "x1": x + 0.98, "y0": y + 0.02, "y1": y + 0.98}
         shapes.append({"type": "rect", **box, "line": {"color": colour, "width": 3 if words else 1}, "label": label})
     hidden = {"visible": False, "fixedrange": True}

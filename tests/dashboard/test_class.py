@@ -50,9 +50,10 @@ def test_the_sample_is_picked_from_a_lineup(visit):
     page = visit("sample?example=aircondit&replications=999&lineup=yes&lineup_plot=hazard")
     real = lineup(settle(mixtests.load_example("aircondit")), "hazard", 1).real
     drive.settle(page)
-    assert page.get_by_text("the real one").count() == 0
+    assert page.get_by_text(": real").count() == 0
     page.get_by_role("radio", name=str(real), exact=True).click()
     expect(page.get_by_text(f"You found it: number {real}.")).to_be_visible()
+    expect(page.get_by_text(f"{real}: real")).to_be_visible()
     expect(page.get_by_text("Which one differs")).to_have_count(0)
     page.get_by_role("button", name="New lineup").click()
     expect(page.get_by_text("Which one differs")).to_be_visible()

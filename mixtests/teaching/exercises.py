@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixtests.conclusion.result import Explanation
 from mixtests.errors import InputError, one_of, whole_number
 from mixtests.simulation.progress import Progress
 from mixtests.teaching.marking import Marked, mark
@@ -20,6 +21,17 @@ QUANTILES = (0.1, 0.5, 0.9)
 _ORDER_STREAM, _SAMPLE_STREAM = 2, 3
 
 
+def _estimates(why: Explanation) -> dict[str, float]:
+    """Each with its bounds, as in `quantile_0.1`, `quantile_0.1_low` and `group_1_share_high`."""
+    found: dict[str, float] = {}
+    for share, row in why.quantile(list(QUANTILES)).iterrows():
+        name = f"quantile_{share}"
+        found |= {name: row["estimate"], f"{name}_low": row["low"], f"{name}_high": row["high"]}
+    for group, row in why.groups.select_dtypes(float).iterrows():
+        found |= {f"group_{group}_{name}".replace(" ", "_"): value for name, value in row.items()}
+    return found
+
+
 def _findings(marked: Marked) -> dict[str, Any]:
     why, outcomes = marked.why, marked.why.diagnosis.outcomes
     found: dict[str, Any] = {
@@ -27,10 +39,11 @@ def _findings(marked: Marked) -> dict[str, Any]:
         "conclusion_is": marked.mark,
         "truth_in_words": marked.deal.story,
     }
-    found |= {"headline": why.headline, "rows": " ".join(map(str, why.rows)), "break_after": why.break_after or ""}
+    found |= {"headline": why.headline, "model": why.finding.model.name}
+    found |= {"rows": " ".join(map(str, why.rows)), "break_after": why.break_after or ""}
     numbers = {f"p_{key}": outcome.p_value for key, outcome in outcomes.items()}
     numbers |= {f"statistic_{key}": outcomes[key].statistic for key in ("lr", "lr-minmax")}
-    return found | numbers
+    return found | numbers | _estimates(why)
 
 
 @dataclass(frozen=True)

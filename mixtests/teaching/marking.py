@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from mixtests.conclusion.result import Explanation
+from mixtests.conclusion.result import Explanation, explain
 from mixtests.data.files.reading import read_durations
 from mixtests.diagnosis.result import diagnose
+from mixtests.models.combinations import Causes
 from mixtests.simulation.progress import ProgressLike
 from mixtests.teaching.truths import Deal
 
@@ -25,6 +26,8 @@ class Marked:
     def mark(self) -> str:
         """Of the conclusion: "right", "wrong" or "undecided"."""
         claim = _CLAIMS.get(self.why.conclusion)
+        if claim == "long-tail" and isinstance(self.why.fit.model, Causes):  # Both are one population.
+            claim = "causes"
         return "undecided" if claim is None else "right" if claim == self._truth else "wrong"
 
     @property
@@ -55,4 +58,4 @@ class Marked:
 def mark(deal: Deal, progress: ProgressLike = None) -> Marked:
     """From the file and with every default, so that a student who tests it finds these very numbers."""
     reading = read_durations(deal.csv)
-    return Marked(deal, Explanation.of(diagnose(reading, MAIN_TESTS, progress=progress), None, reading.unit, progress))
+    return Marked(deal, explain(diagnose(reading, MAIN_TESTS, progress=progress), progress=progress, reading=reading))

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 import mixtests
 from mixtests.fitting.premise import settle
+from mixtests.report.tables import readable_fit
 from mixtests.teaching.exercises import Exercises
 from mixtests.teaching.lineup import lineup
 from mixtests.teaching.marking import mark
@@ -36,6 +37,8 @@ def test_a_round_tells_only_after_an_answer_and_keeps_the_score(visit):
         expect(page.get_by_text(words)).to_be_visible()
     p_value = format_p(first.why.diagnosis.verdict_outcome.p_value)
     expect(page.get_by_role("row", name="Omnibus")).to_contain_text(p_value)
+    shown = readable_fit(first.why.groups, first.why.fit, brief=True)
+    expect(page.get_by_role("cell", name=shown.iloc[0, -1])).to_be_visible()
     page.get_by_role("button", name="Next round").click()
     page.wait_for_url("**round=5")
     page.get_by_role("button", name=next(t.title for kind, t in TRUTHS.items() if kind != second.deal.kind)).click()
@@ -66,5 +69,5 @@ def test_a_teacher_downloads_exercises_and_their_key(visit):
         assert archive.namelist() == [*expected.names, "questions.html"]
         assert [archive.read(name) for name in expected.names] == [deal.csv for deal in expected.deals.values()]
     page.get_by_role("button", name="Work out the key").click()
-    key, columns = pd.read_csv(downloaded(page, "The key (CSV)")), ["file", "truth", "conclusion", "p_omnibus"]
+    key, columns = pd.read_csv(downloaded(page, "The key (CSV)")), ["file", "truth", "p_omnibus", "quantile_0.5_low"]
     pd.testing.assert_frame_equal(key[columns], expected.key()[columns])

@@ -9,7 +9,7 @@ import pytest
 
 from mixtests.cli import main
 from mixtests.teaching import practice
-from mixtests.teaching.exercises import Exercises
+from mixtests.teaching.exercises import QUANTILES, Exercises
 from mixtests.teaching.practice import Marker, Round
 from mixtests.teaching.truths import KINDS, SIZES, TRUTHS
 
@@ -39,11 +39,19 @@ def test_the_key_holds_what_the_student_finds(folder, key, capsys):
     assert not found["warnings"]
     for name, p_value in row.filter(regex="^p_").items():
         assert found["tests"][name.removeprefix("p_")]["p_value"] == pytest.approx(p_value, rel=1e-12)
+    quantiles = {each["share"]: each for each in found["quantiles"]}
+    for column, suffix in (("estimate", ""), ("low", "_low"), ("high", "_high")):
+        for share in QUANTILES:
+            assert row[f"quantile_{share}{suffix}"] == pytest.approx(quantiles[share][column])
+        for name in ("share", "mean"):
+            in_key = [row[f"group_{group}_{name}{suffix}"] for group in (1, 2)]
+            assert in_key == pytest.approx([group[name + suffix] for group in found["why"]["groups"]])
 
 
 def test_each_easy_truth_is_in_its_sample(key):
     assert sorted(key.index) == sorted(KINDS)
     assert key.loc[["groups", "change", "typo"], "conclusion"].tolist() == ["groups", "order", "outlier"]
+    assert key.loc["causes", ["model", "conclusion_is"]].tolist() == ["Two Weibull causes", "right"]
     assert f"Row {key.loc['typo', 'rows']:.0f} was typed" in key.loc["typo", "truth_in_words"]
     assert key.loc["starts", "statistic_lr-minmax"] > key.loc["starts", "statistic_lr"] + 2.9
 

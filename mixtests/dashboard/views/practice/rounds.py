@@ -107,6 +107,7 @@ def _findings(marked: Marked) -> None:
     with right:
         show.heading(f"The conclusion is {marked.mark}")
         st.markdown(f"**{show.plain(marked.why.headline)}.** {show.plain(' '.join(marked.why.sentences[:-1]))}")
+        conclusion.numbers(marked.why)
         st.caption(marked.of_the_conclusion)
 
 

@@ -45,19 +45,20 @@ def tidy(shared):
     return load
 
 
-@pytest.fixture(scope="module")
-def chromium():
+@pytest.fixture(scope="session")
+def running():
+    """One server for all the browser's tests, which so share its start and its simulations."""
     if not drive.CHROMIUM:
         pytest.skip("Chromium is not on PATH; set CHROMIUM to its location")
+    with drive.server() as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def chromium(running):
     expect.set_options(timeout=drive.PATIENCE)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(**drive.LAUNCH)
-
-
-@pytest.fixture(scope="module")
-def running(chromium):
-    with drive.server() as started:
-        yield started
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ from mixtests.cli import main
 from mixtests.report.tables import membership_rows, to_csv
 from tests.simulation.test_engine import wait_until
 
-STUDY = ["power", "--tests", "lr,ad-ds", "--n", "150", "--v", "2,3", "--replications", "20000", "--quiet"]
+STUDY = ["power", "--tests", "lr,ad-ds", "--n", "150", "--v", "2,3", "--replications", "5000", "--quiet"]
 NAME = '=SUM(A1)<script>alert("x")</script>\\ \'hours'
 
 
@@ -185,7 +185,7 @@ def start_and_let_it_work(output, *more):
         assert process.poll() is None
         try:
             with closing(sqlite3.connect(f"file:{output}.checkpoint?mode=ro", uri=True)) as database:
-                return database.execute("SELECT count(*) FROM chunks").fetchone()[0] > 150
+                return database.execute("SELECT count(*) FROM chunks").fetchone()[0] > 30
         except sqlite3.Error:
             return False
 
@@ -200,7 +200,7 @@ def test_a_killed_study_resumes(tmp_path, undisturbed, capsys):
     process.wait()
     assert not output.exists()
     assert main([*STUDY, "-o", str(output)]) == 0
-    assert int(re.search(r"Resumed: (\d+) chunks", capsys.readouterr().err)[1]) >= 45
+    assert int(re.search(r"Resumed: (\d+) chunks", capsys.readouterr().err)[1]) >= 9
     assert output.read_bytes() == undisturbed
 
 

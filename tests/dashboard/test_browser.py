@@ -3,6 +3,7 @@
 import base64
 import json
 import os
+import shutil
 import subprocess
 import sys
 from urllib.parse import urlparse
@@ -10,7 +11,6 @@ from urllib.parse import urlparse
 import numpy as np
 import pandas as pd
 import psutil
-import pytest
 from playwright.sync_api import expect
 
 import mixtests
@@ -78,7 +78,34 @@ def test_a_bad_file_gets_a_message_and_a_way_on(visit):
     expect(page.get_by_text("Left out: row 4")).to_be_visible()
 
 
-def test_a_large_upload_never_touches_the_disk(visit, tmp_path):
+def check_a_deep_link_and_a_move(visit, cold, path):
+    """`cold` is a server that has shown no page yet."""
+    page = visit(path, cold)
+    given = query(page)
+    drive.figure(page)
+    drive.settle(page)
+    before, entries = drive.figure(page), page.evaluate("history.length")
+    assert query(page) == given
+    drive.slider(page, "Sample size").press("ArrowRight")
+    drive.figure_changes(page, before)
+    drive.settle(page)
+    assert page.get_by_test_id("stSidebar").get_by_role("link").count() == len(PAGES)
+    assert query(page) != given and query(page).keys() >= given.keys()
+    assert page.evaluate("history.length") == entries + 1
+    moved = drive.figure(page)
+    again = visit(page.url.removeprefix(cold.url + "/"), cold)
+    drive.figure(again)
+    drive.settle(again)
+    assert drive.figure(again) == moved
+    return again
+
+
+def test_a_deep_link_opens_on_a_cold_server(visit):
+    with drive.server() as cold:
+        check_a_deep_link_and_a_move(visit, cold, "surface?n=100")
+
+
+def test_a_link_to_a_sample_opens_cold_and_a_large_upload_never_touches_the_disk(visit, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
         "import os, sys\n"
         f"log = os.open({str(tmp_path / 'writes.log')!r}, os.O_WRONLY | os.O_CREAT)\n"
@@ -88,42 +115,15 @@ def test_a_large_upload_never_touches_the_disk(visit, tmp_path):
         "sys.addaudithook(note)\n"
     )
     text = pd.DataFrame({"hours": mixtests.Mixture.two(0.3, 6).sample(300, 0), "note": "x" * 9_000}).to_csv(index=False)
-    with drive.server(PYTHONPATH=str(tmp_path), PYTHONDONTWRITEBYTECODE="1") as watched:
-        page = visit("sample?replications=999", watched)
+    with drive.server(PYTHONPATH=f"{tmp_path}{os.pathsep}{ROOT}", PYTHONDONTWRITEBYTECODE="1") as watched:
+        page = check_a_deep_link_and_a_move(visit, watched, "sample?source=simulate&sample_n=30&replications=999")
+        page.get_by_role("radio", name="File", exact=True).click()
         drive.settle(page)
         before = (tmp_path / "writes.log").read_text()
         upload(page, "big.csv", text)
         expect(page.get_by_text("n = 300")).to_be_visible()
         drive.settle(page)
     assert (tmp_path / "writes.log").read_text() == before
-
-
-@pytest.mark.parametrize(
-    ("path", "control"),
-    [
-        ("surface?n=100", "Sample size"),
-        ("sample?source=simulate&sample_n=30&replications=999", "Sample size"),
-    ],
-)
-def test_deep_link_on_a_cold_server_and_a_move(visit, path, control):
-    with drive.server() as cold:
-        page = visit(path, cold)
-        given = query(page)
-        drive.figure(page)
-        drive.settle(page)
-        before, entries = drive.figure(page), page.evaluate("history.length")
-        assert query(page) == given
-        drive.slider(page, control).press("ArrowRight")
-        drive.figure_changes(page, before)
-        drive.settle(page)
-        assert page.get_by_test_id("stSidebar").get_by_role("link").count() == len(PAGES)
-        assert query(page) != given and query(page).keys() >= given.keys()
-        assert page.evaluate("history.length") == entries + 1
-        moved = drive.figure(page)
-        again = visit(page.url.removeprefix(cold.url + "/"), cold)
-        drive.figure(again)
-        drive.settle(again)
-        assert drive.figure(again) == moved
 
 
 def test_quick_moves_end_on_the_last_position(visit):
@@ -150,16 +150,7 @@ def test_a_published_figure_opens_live(visit):
     expect(page.locator(".ranking span:nth-child(4)")).to_have_text("Anderson–Darling")  # The first after the envelope.
 
 
-def test_on_a_first_launch_the_atlas_waits_for_nothing_and_other_pages_say_why_they_do(visit, tmp_path):
-    with drive.server(NUMBA_CACHE_DIR=str(tmp_path)) as first:
-        page = visit("power", first)
-        drive.figure(page)
-        assert not list(tmp_path.rglob("newton.climb*"))
-        page.get_by_text("Simulate", exact=True).click()
-        expect(page.get_by_text("Compiling")).to_be_visible()
-
-
-def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
+def test_the_wheel_runs_outside_the_checkout_and_says_why_its_first_launch_waits(visit, tmp_path):
     subprocess.run(
         [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT],
         check=True,
@@ -185,7 +176,15 @@ def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
     assert subprocess.check_output(
         where, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(target)}, text=True
     ).startswith(str(target))
-    with drive.server([target / "bin" / "mixtests"], PYTHONPATH=str(target)) as installed:
+    with drive.server([target / "bin" / "mixtests"], PYTHONPATH=str(target), NUMBA_CACHE_DIR="") as installed:
+        page = visit("power", installed)
+        drive.figure(page)  # The atlas and the JavaScript came along, and wait for nothing.
+        assert not list(target.rglob("newton.climb*"))
+        page.get_by_text("Simulate", exact=True).click()
+        expect(page.get_by_text("Compiling")).to_be_visible()
+        page.close()
+        for compiled in (ROOT / "mixtests").rglob("*.nbc"):  # The rest is what other tests have compiled already.
+            shutil.copy(compiled, target / compiled.relative_to(ROOT))
         page = visit("sample?example=aircondit&replications=999", installed)
         expect(page.get_by_role("heading", name="No sign of hidden groups")).to_be_visible()
         assert page.evaluate("getComputedStyle(document.documentElement).fontSize") == "15px"  # The theme came along.
@@ -193,5 +192,4 @@ def test_the_wheel_runs_outside_the_checkout(visit, tmp_path):
         sockets = process.net_connections() if psutil.version_info >= (6,) else process.connections()
         listening = [each.laddr.ip for each in sockets if each.status == "LISTEN"]
         assert listening and set(listening) <= {"127.0.0.1", "::1"}
-        drive.figure(visit("power", installed))  # So did the atlas and the JavaScript.
         expect(visit("published", installed).get_by_text("21 of 21 cells reproduce")).to_be_visible()

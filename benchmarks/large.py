@@ -28,9 +28,11 @@ def measure(path: Path, *flags: str) -> tuple[float, float, dict]:
     return time.perf_counter() - began, usage.ru_maxrss / 1024, result
 
 
-def report(name: str, path: Path, most_seconds: float | None, *flags: str) -> tuple[float, float]:
+def report(name: str, path: Path, most_seconds: float | None, *flags: str, most_mb: int = 1024) -> tuple[float, float]:
     elapsed, megabytes, result = measure(path, *flags)
-    verdict = target(f"{most_seconds} s, 1 GB", elapsed <= most_seconds and megabytes <= 1024) if most_seconds else ""
+    verdict = ""
+    if most_seconds:
+        verdict = target(f"{most_seconds} s, {most_mb} MB", elapsed <= most_seconds and megabytes <= most_mb)
     row(name, f"{result['n']:,}", f"{result['replications']:,}", f"{elapsed:.1f}", f"{megabytes:.0f}", verdict)
     return elapsed, megabytes
 
@@ -56,7 +58,7 @@ if __name__ == "__main__":
         )
         same_tests = ",".join(key for key in mixtests.TESTS if key != "elr3" and not key.startswith("weibull"))
         small = report("exact", folder / "tenth.csv", None, "--tests", same_tests)
-        large = report("exact", folder / "exact.csv", 60)
+        large = report("exact", folder / "exact.csv", 15, most_mb=700)
         size = (folder / "wide.csv").stat().st_size / 1e6
         report(f"rounded and censored, {size:.0f} MB", folder / "wide.csv", 60, "--event", "event")
     growth = [after / before for before, after in zip(small, large, strict=True)]

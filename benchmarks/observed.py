@@ -141,6 +141,18 @@ def large_and_explained() -> None:
         for name, durations in (("a mixture", mixed), ("a step, with both sides tested", changing)):
             taken = seconds(lambda durations=durations: mixtests.explain(durations), 3 if n < 1_000 else 1)
             row(f"`explain` on {name}, n = {n:,}", f"{taken:.2f}", target(f"{limit} s", taken <= limit))
+    mixed = mixtests.Mixture.two(0.3, 10).sample(500, 0)
+    why = mixtests.explain(np.minimum(mixed, 15), events=mixed < 15)
+    questions = {
+        "quantile": 0.9,
+        "survival": np.linspace(0, 20, 80),
+        "restricted_mean": 9,
+        "ends_to_come": 5,
+        "burn_in": 5,
+    }
+    for name, asked in questions.items():
+        taken = seconds(lambda name=name, asked=asked: getattr(why, name)(asked))
+        row(f"`{name}` on a conclusion", f"{taken:.3f}", target("0.3 s", taken <= 0.3))
 
 
 if __name__ == "__main__":

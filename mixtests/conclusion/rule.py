@@ -18,6 +18,7 @@ from mixtests.conclusion.evidence.rivals import (
     STRONG,
     Rival,
     Rivals,
+    by_bic,
     rivals_of,
     single_laws,
 )
@@ -27,6 +28,7 @@ from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
 
 LEAST_CHANGE = 1.5  # The ratio of the rates, for an order to be the conclusion when something else is off too.
+CLOSE = 7.0  # Exponentials whose means are nearer than this often gain a slight lead over a smooth law.
 SIDE_BY_SIDE = 0.05  # The share that a second group must have somewhere along the rows. Otherwise it is a step.
 RARE, UNUSUAL = 0.001, 0.03  # Chances of a stray row: under the baseline, and under the laws that the others suggest.
 
@@ -63,7 +65,9 @@ class Finding:
 
 def needed_lead(groups: Rival) -> float:
     """Fitted shapes, and a share that never ends, imitate a smooth law more easily than exponentials do."""
-    return SLIGHT if groups.rigid and all(groups.fit.structure.members) else STRONG
+    if not (groups.rigid and all(groups.fit.structure.members)):
+        return STRONG
+    return SLIGHT if np.diff(np.log(groups.fit.typical_scales)).min() > math.log(CLOSE) else 2 * SLIGHT
 
 
 def _claimed(rivals: Rivals) -> Rival | None:
@@ -87,6 +91,10 @@ def compare(rivals: Rivals) -> Finding:
         return Finding(Case.NONE_FITS, best)
     if not any(each.kind == GROUPS for each in rivals.models):
         return Finding(Case.FEW_CLASSES, law)
+    if groups and law.bic - groups.bic >= needed_lead(groups):  # So another model of one population held them back.
+        nearest = next(each for each in rivals.sound() if each.count == 1)
+        pair = (nearest, law) if nearest.kind == GROUPS else sorted([groups, nearest], key=by_bic)
+        return Finding(Case.TIE, pair[0], pair[1])
     rigid = next((each for each in rivals.sound(GROUPS) if each.count > 1 and each.rigid), None)
     lead = STRONG if law.fit.model == CAUSES else SLIGHT
     other: Rival | None
@@ -152,7 +160,7 @@ def _not_rejected(evidence: Evidence) -> Finding:
 
 
 def _order(evidence: Evidence, static: Finding) -> Finding | None:
-    """The order is the conclusion unless groups live side by side along it, or it changes too little to matter."""
+    """The order is the conclusion unless groups live side by side along it, or it explains too little."""
     change, rivals = evidence.changes[0], evidence.rivals
     model = change.models[0] if change.models else static.model
     if static.case is Case.GROUPS:
@@ -162,6 +170,8 @@ def _order(evidence: Evidence, static: Finding) -> Finding | None:
         paid = joint.bic + math.log(joint.units) * model.searched
         if paid < model.bic - SLIGHT and np.sort(joint.shares)[:, -2].max() > SIDE_BY_SIDE:
             return None
+    if model.bic > static.model.bic + DECISIVE:
+        return None
     # A slight change still explains the sample if the baseline with it does better than all else.
     explains = bool(change.models) and change.models[-1].bic < min(rivals.best.bic - DECISIVE, model.bic + SLIGHT)
     return Finding(Case.ORDER, model) if change.pattern.ratio >= LEAST_CHANGE or explains else None
@@ -178,8 +188,10 @@ def decide(evidence: Evidence) -> Finding:
         return order
     if not evidence.rejected and rivals.baseline.bic - rivals.best.bic < DECISIVE:
         return _not_rejected(evidence)
-    if evidence.heaps:
-        return Finding(Case.ONE_FAMILY, found.model) if found.model is rivals.baseline else found
+    if evidence.heaps and found.model is rivals.baseline:
+        return Finding(Case.ONE_FAMILY, found.model)
+    if evidence.coarse_heaps:
+        return found
     # Each candidate holds a copy of the sample, so only one is kept at a time.
     outliers = map(partial(_as_outlier, evidence), candidates(evidence.premise) if evidence.rejected else ())
     if outlier := next(filter(None, outliers), None):

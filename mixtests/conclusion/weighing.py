@@ -10,6 +10,7 @@ from mixtests.conclusion.rule import Finding
 from mixtests.fitting.answers.bounds import Curve
 
 _MOST_MODELS, _LEAST_WEIGHT = 10, 0.01
+_HEADLINE = 0.2  # The least weight of the model that gives the estimates, against all the others.
 _NOT_LISTED = 0.3  # The weight of the sample's own curve, which stands for the laws that were not tried.
 _UNKNOWN_HAZARD = 0.25  # The variance of its logarithm beyond the data, when every model is off.
 
@@ -25,8 +26,9 @@ def weighed(evidence: Evidence, finding: Finding) -> tuple[Curve, list[tuple[flo
     """The curve that gives the estimates, then each curve with its AIC weight."""
     fit = finding.model.described
     ranked = sorted(dict.fromkeys([finding.model, *_contenders(evidence, finding.model)]), key=lambda each: each.aic)
-    weights = [(math.exp((ranked[0].aic - each.aic) / 2), each.described) for each in ranked[:_MOST_MODELS]]
-    found: list[tuple[float, Curve]] = [each for each in weights if each[0] >= _LEAST_WEIGHT]
+    weights = {each: math.exp((ranked[0].aic - each.aic) / 2) for each in ranked[:_MOST_MODELS]}
+    weights[finding.model] = max(weights.get(finding.model, 0), _HEADLINE * sum(weights.values()))
+    found: list[tuple[float, Curve]] = [(w, each.described) for each, w in weights.items() if w >= _LEAST_WEIGHT]
     sample = fit.premise.sample
     if sample.covariates or sample.truncated:  # The sample's own curve cannot say what these ask.
         return fit, found

@@ -37,10 +37,10 @@ def fits_of(why: Explanation) -> dict[str, Fit]:
     return dict(second or [(baseline.name, baseline.fit)]) | {name: fit}
 
 
-def _log_time(fits: Mapping[str, Fit], unit: str) -> Picture:
+def _log_time(fits: Mapping[str, Fit], unit: str, premise: Premise | None = None) -> Picture:
     fit = list(fits.values())[-1]
     caption = "Bars count the ends. On this scale each population is one hump."
-    return Picture("Histogram of log time", caption, draw.log_time_histogram(fit.premise, fits, unit, fit))
+    return Picture("Histogram of log time", caption, draw.log_time_histogram(premise or fit.premise, fits, unit, fit))
 
 
 def _probability_plot(fits: Mapping[str, Fit], unit: str) -> Picture:
@@ -67,11 +67,12 @@ def fit_pictures(fits: Mapping[str, Fit], unit: str) -> list[Picture]:
     return [*found, _probability_plot(fits, unit)]
 
 
-def main_picture(fits: Mapping[str, Fit], unit: str) -> Picture:
+def main_picture(why: Explanation, fits: Mapping[str, Fit], unit: str) -> Picture:
     """The one that shows most of these fits, given how much of the sample was seen to end."""
-    premise = list(fits.values())[-1].premise
+    heaped = why.evidence.heaps and why.limit is None  # Heaps are shown as they were recorded.
+    premise = why.diagnosis.premise if heaped else list(fits.values())[-1].premise
     if premise.sample.censored <= _MOSTLY_SEEN * premise.sample.n and not estimate(premise).spans.overlap:
-        return _log_time(fits, unit)
+        return _log_time(fits, unit, premise)
     return _probability_plot(fits, unit) if draw.is_wide(fits.values()) else _survival(fits, unit)
 
 
@@ -141,7 +142,7 @@ def conclusion_picture(why: Explanation, unit: str) -> Picture:
         )
     if finding.case is Case.COVARIATES:
         return forest_picture({finding.model.name: why.fit})
-    return main_picture(fits_of(why), unit)
+    return main_picture(why, fits_of(why), unit)
 
 
 def further_pictures(why: Explanation, unit: str) -> list[Picture]:

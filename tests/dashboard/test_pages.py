@@ -246,3 +246,32 @@ def test_a_dead_time_is_offered_as_the_entry():
     app = visit("sample?source=simulate&sample_n=1000&sample_v=10&sample_entry=0.5&sample_naive=yes")
     assert any("suggests a dead time of 0.5" in box.value for box in app.warning)
     assert headline(click(app, "Use 0.5 as the entry")) == "Two distinct groups"
+
+
+def test_a_time_out_is_treated_as_running_with_one_click():
+    app = visit("sample?source=paste")
+    durations = mixtests.Mixture([15], [1]).sample(300, 0).clip(max=30)
+    app.text_area[0].set_value("\n".join(map(str, durations))).run()
+    assert "time\\-out" in headline(app)
+    click(app, "Treat 30 as still running")
+    assert any(f"{(durations == 30).sum()} censored" in text.value for text in app.markdown)
+    assert "time" not in headline(app) and "sample.running_from(30.0)" in app.code[0].value
+
+
+def test_the_lifetimes_on_the_page_are_those_of_its_code():
+    app = visit("lifetimes?example=geyser&ended=10&time=70")
+    why, said = run_code(app)["why"], app.info[0].value
+    assert f"10% have ended by {why.quantile(0.1)['estimate'].item():.3g}" in said
+    assert f"{why.survival(70)['estimate'].item():.1%} last longer than 70" in said
+    assert [each.value for each in app.subheader] == ["Cut-offs between the groups"]
+    app.number_input[0].set_value(99.0).run()
+    assert "99% have ended" in app.info[0].value and app.query_params["ended"] in ("99", ["99"])
+
+
+@pytest.mark.parametrize(
+    ("asked", "message"),
+    [("time=-3", "cannot be negative"), ("ended=150", "between 0% and 100%"), ("at=x", "name=value")],
+)
+def test_a_bad_question_gets_a_clear_message(asked, message):
+    (problem,) = problems(visit(f"lifetimes?example=veterans&covariates=karnofsky&{asked}"))
+    assert message in problem

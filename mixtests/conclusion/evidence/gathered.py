@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 from scipy import special
 
@@ -19,6 +20,7 @@ from mixtests.fitting.search.strata import JointFit
 from mixtests.memo import Memo
 
 ORDER_SHARE = 0.1  # The order is tested at this share of α, so that it adds few false alarms.
+_COARSE = 0.05  # Of the ends' interquartile range.
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,13 @@ class Evidence(Memo):
     @property
     def heaps(self) -> Mark | None:
         return heaps_in(self.pile.premise if self.pile else self.diagnosis.premise)
+
+    @property
+    def coarse_heaps(self) -> Mark | None:
+        """Those that are far enough apart to shape the sample."""
+        sample = self.diagnosis.premise.sample
+        spread = np.ptp(np.quantile(sample.middles[sample.events], [0.25, 0.75])) if self.heaps else 0.0
+        return self.heaps if self.heaps and self.heaps.value >= _COARSE * spread else None
 
     @property
     def premise(self) -> Premise:

@@ -4,16 +4,17 @@ In log time most single laws are one hump, and a few components with fitted shap
 are distinct groups only where a valley parts them. Exponentials have no shape to bend, and need no valley.
 """
 
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 
-from mixtests.arrays import Floats
+from mixtests.arrays import Floats, Integers
 from mixtests.fitting.estimate import Group
 from mixtests.models.structure import Structure, log_sum
 
 VALLEY = 0.95  # The density between two humps, as a part of the lower one's.
 APART = 4.0  # Of several exponentials, neighbours that are closer than this stand for one smooth spread of rates.
+_TAIL = 0.1  # Of a hump, on each side of its bulk.
 _AROUND = np.sinh(np.linspace(-3, 3, 121))
 
 
@@ -30,6 +31,15 @@ def _valleys(density: Floats) -> list[int]:
             return valleys
         at = int(np.argmax(depths))
         del peaks[at + (density[peaks[at + 1]] < density[peaks[at]])]
+
+
+def _one_inside_another(humps: Integers, masses: Floats) -> tuple[int, int] | None:
+    """Ends that gather at a set time make a hump, but one that stands in the bulk of a wider one is no group."""
+    ended = {hump: masses[humps == hump].sum(axis=0).cumsum() for hump in np.unique(humps).tolist()}
+    for (narrow, own), (wide, other) in permutations(ended.items(), 2):
+        if _TAIL * other[-1] < other[np.searchsorted(own, own[-1] / 2)] < (1 - _TAIL) * other[-1]:
+            return narrow, wide
+    return None
 
 
 def is_rigid(structure: Structure) -> bool:
@@ -53,5 +63,8 @@ def groups_in(structure: Structure, point: Floats, need_valleys: bool) -> tuple[
         undelayed[[leaf.delay for leaf in structure.leaves if leaf.delay is not None]] = -1e3
         parts = structure.weighted(x, undelayed, density=True)
         humps = np.searchsorted(_valleys(np.exp(log_sum(parts))), [parts[j].argmax() for j in ending])
+        masses = np.exp([parts[j] for j in ending]) * np.gradient(x)
+        while inside := _one_inside_another(humps, masses):
+            humps[humps == inside[0]] = inside[1]
     found = [tuple(j for j, own in zip(ending, humps, strict=True) if own == hump) for hump in np.unique(humps)]
     return (*found, *never)

@@ -6,14 +6,18 @@ import numpy as np
 from scipy import special
 
 from mixtests.arrays import Floats
+from mixtests.conclusion.evidence.adequacy import misfit_of
 from mixtests.conclusion.evidence.parts import with_sample
 from mixtests.data.sample import Sample, as_sample
 from mixtests.errors import InputError
+from mixtests.fitting.fit import estimate_of
 from mixtests.fitting.premise import Premise
 
 _TIMES_AS_DENSE, _CHANCE = 3.0, 1e-6  # For a pile or heaps to count.
 _NEAR_THE_LIMIT = 0.005  # Of the range. A time-out is often logged a little late.
 _ROUND_NUMBERS = (1, 2.5, 3, 5, 6, 7, 1.2, 1.5, 2, 2.4, 3.65)  # Times any power of ten.
+# How far below a round number its values lay, in steps, and whether the first heap also took all that was shorter.
+_RULES = ((0.5, False), (0.5, True), (1.0, False), (0.0, False))
 _LEAST_HEAPED = 0.08  # Of the ends.
 
 
@@ -69,7 +73,7 @@ def _on_multiples(values: Floats, step: float) -> np.ndarray:
 
 
 def _heaps(premise: Premise) -> Mark | None:
-    sample, (values, counts) = premise.sample, premise.shared(_ends_of)
+    values, counts = premise.shared(_ends_of)
     if values.size < 8 or counts.max() < 4:
         return None
     fine, best = premise.rounding.step if premise.rounding else 0.0, (0.0, 0.0)
@@ -86,12 +90,27 @@ def _heaps(premise: Premise) -> Mark | None:
     step, excess = best
     if excess < _LEAST_HEAPED * counts.sum():
         return None
-    on = _on_multiples(sample.low, step) & (sample.low == sample.high)
-    low, high = np.where(on, sample.low - step / 2, sample.low), np.where(on, sample.high + step / 2, sample.high)
+    nearest, *others = (_widened(premise, step, *rule) for rule in _RULES)
+    best_other = min(others, key=_least_misfit)  # The usual rule stands unless another fits clearly better.
+    return Mark(
+        step, round(excess), best_other if _least_misfit(best_other) < _least_misfit(nearest) / 1.5 else nearest
+    )
+
+
+def _widened(premise: Premise, step: float, below: float, from_zero: bool) -> Premise:
+    sample = premise.sample
+    on = (_on_multiples(sample.low, step) | (sample.low == 0)) & (sample.low == sample.high)
+    low = np.where(from_zero & (sample.low == step), 0, sample.low - below * step)
+    high = np.maximum(sample.high + (1 - below) * step, step / 2)
+    low, high = np.where(on, np.maximum(low, sample.entry), sample.low), np.where(on, high, sample.high)
     frame = sample.covariates.frame if sample.covariates else None
     settings = {"entry": sample.entry, "counts": sample.counts, "seen_by": sample.seen_by, "covariates": frame}
-    widened = as_sample(low, None, sample.rows, upper=high, **settings)
-    return Mark(step, round(excess), with_sample(premise, widened))
+    high = np.where(on, np.minimum(high, sample.seen_by), high)
+    return with_sample(premise, as_sample(low, None, sample.rows, upper=high, **settings))
+
+
+def _least_misfit(premise: Premise) -> float:
+    return min(misfit_of(estimate_of(premise, law)).deviance for law in ("weibull", "lognormal"))
 
 
 def pile_in(premise: Premise) -> Mark | None:

@@ -53,7 +53,8 @@ class Rival:
     def name(self) -> str:
         structure, found = self.fit.structure, capitalised(self.called)
         if not all(structure.members):
-            return found.replace(" of one shape", "")
+            own = "of one shape" not in found and len(structure.leaves) > 1 and not is_rigid(structure)
+            return found.replace(" of one shape", "") + ", a shape each" * own
         own = isinstance(model := self.fit.model, Groups) and len(set(model.laws)) == 1 and not is_rigid(structure)
         shapes = f", {in_words(structure.components)} shapes" * own
         return found.replace(" of one shape", ", one shape") if " of one shape" in found else found + shapes
@@ -208,6 +209,9 @@ def _with_doubts(models: list[Rival]) -> Iterator[Rival]:
     """A threshold must beat its own law without one. Where it does, laws that only mimic it step back."""
     bics: dict[Model, float] = {e.fit.model: e.bic for e in models if e.fit.search.clock == EXPONENTIAL}
     real = [m for m in bics if isinstance(m, Delayed) and bics[m] < bics.get(m.model, math.inf) - DECISIVE]
+    rounding, sample = models[0].fit.premise.rounding, models[0].fit.premise.sample
+    if rounding and sample.high.min() < 1.5 * rounding.step:  # Ends in the very first step leave no room for one.
+        real = []
     for each in models:
         model, last = each.fit.model, each.fit.point[each.fit.structure.size - 1]
         steep = (model == "generalised-gamma" and -last > _STEEP_START) or (model == "burr" and last > _STEEP_START)
@@ -235,6 +239,10 @@ def _rivals(premise: Premise) -> Rivals:
                 fitter.grow(series, 2)
         if premise.sample.censored:
             fitter.add(estimate_of, Groups(law, NEVER))
+    mixtures = (e.fit.model for e in sorted(fitter.found.values(), key=by_bic) if e.fit.search.clock == EXPONENTIAL)
+    for best in [e for e in mixtures if isinstance(e, Groups)][: 3 * bool(premise.sample.censored)]:
+        if NEVER not in best.laws:  # Its longest group may be one that never ends.
+            fitter.add(estimate_of, Groups(*best.laws[:-1], NEVER, shapes=best.shapes if best.laws[2:] else "own"))
     if dead_time(premise):
         fitter.grow(partial(_groups_of, law="exponential", delayed=True), 1)
     models = [e for e in _with_doubts(list(fitter.found.values())) if math.isfinite(e.bic)]

@@ -42,7 +42,8 @@ def notes(evidence: Evidence, finding: Finding) -> list[str]:
         found.append(
             f"Counting those that {unseen}, the shares are {listed(list(map(share_in_words, fit.weights)))}.{doubt}"
         )
-    if evidence.heaps and finding.case in (Case.HOMOGENEOUS, Case.COVARIATES, Case.ORDER, Case.PILE):
+    aside = finding.case in (Case.HOMOGENEOUS, Case.COVARIATES, Case.ORDER, Case.PILE)
+    if evidence.heaps and (aside or not evidence.coarse_heaps):
         found.append(
             f"Values are heaped on multiples of {evidence.heaps.value:,.12g}. The fits read those as intervals."
         )

@@ -228,7 +228,8 @@ def _pile(evidence: Evidence, finding: Finding) -> Words:
 
 
 def _with_heaps(evidence: Evidence, finding: Finding, words: Words) -> Words:
-    heaps, sample = evidence.heaps, evidence.diagnosis.premise.sample
+    explains = finding.model is evidence.rivals.baseline
+    heaps, sample = evidence.heaps if explains else evidence.coarse_heaps, evidence.diagnosis.premise.sample
     if heaps is None or finding.case not in (Case.GROUPS, Case.ONE_FAMILY, Case.TIE, Case.NONE_FITS):
         return words
     step, share = f"{heaps.value:,.12g}", share_in_words(heaps.units / (sample.n - sample.censored))

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from mixtests.conclusion.evidence.gathered import Evidence
-from mixtests.conclusion.evidence.rivals import CAUSES, GROUPS, SLIGHT, Rival
-from mixtests.conclusion.rule import Finding
+from mixtests.conclusion.evidence.rivals import CAUSES, GROUPS, SLIGHT, STRONG, Rival
+from mixtests.conclusion.rule import Finding, needed_lead
 from mixtests.conclusion.settling import LONGER, MOST_UNITS, units_to_settle
 from mixtests.conclusion.wording.phrases import about, follow_up, groups_in_words, law_in_words, what_the_test_found
 
@@ -28,7 +28,7 @@ def _needs(evidence: Evidence, truth: Rival, other: Rival) -> str:
         f"more than {MOST_UNITS:,} units" if math.isinf(usual) else f"about {about(max(usual - n, 0.3 * n))} more units"
     )
     if longer < usual / 2:
-        found += f" ({'none' if longer <= n else about(longer - n)} with {LONGER} times the follow-up)"
+        found += f" (or {f'{about(longer - n)} more with ' * (longer > n)}{LONGER} times the follow-up)"
     return found
 
 
@@ -39,6 +39,8 @@ def _to_settle(evidence: Evidence, groups: Rival, law: Rival) -> str:
     if groups.kind != GROUPS:
         return f"Do not report a departure on this alone. If it is real, {_needs(evidence, groups, law)} would show it."
     needs = _needs(evidence, groups, law), _needs(evidence, law, groups)
+    if needs[0] == needs[1]:
+        return f"Report both readings. To settle it would take {needs[0]}."
     return f"Report both readings. To settle it would take {needs[0]} if the truth is {names[0]}, " + (
         f"and {needs[1]} if it is {names[1]}."
     )
@@ -58,7 +60,9 @@ def tie_in_words(evidence: Evidence, finding: Finding) -> tuple[str, str, str, s
         else f"BIC leans to the {'second' if lead > 0 else 'first'} by {abs(lead):.1f}"
     )
     choice = f"{found} But the sample cannot choose between {first} and {second}: {leaning}"
-    choice += "." if abs(lead) < SLIGHT else ", and a claim needs more."
+    needed = f", and a claim needs {needed_lead(groups) if lead > 0 and groups.kind == GROUPS else STRONG:g}."
+    needed = needed if lead > 0 or law.fit.model == CAUSES else ", but AIC does not."
+    choice += "." if abs(lead) < SLIGHT else needed if groups.kind == GROUPS else "."
     headline, otherwise = "Undecided: groups, or one smooth law", ""
     if groups.kind == GROUPS:
         otherwise = f"If there are groups, {groups_in_words(groups, unit)}."
@@ -67,10 +71,10 @@ def tie_in_words(evidence: Evidence, finding: Finding) -> tuple[str, str, str, s
     elif groups.kind == GROUPS and groups.count == 1:
         headline, otherwise = (
             "Undecided: one hump, which no single law fits best",
-            "Components that overlap so closely may only imitate a smooth law that was not tried.",
+            "They may only imitate a smooth law that was not tried.",
         )
-        choice = f"{found} The best fit is {groups.called}, ahead of {first} by {lead:.1f} in BIC. "
-        choice += "But no valley parts the components."
+        choice = f"{found} A fit of {groups.called} is ahead of {first} by {lead:.1f} in BIC. "
+        choice += "But its components overlap too much to be groups."
     elif law.fit.model == CAUSES:
         headline = "Two kinds of ending: two groups, or two causes"
         otherwise += " If there are causes, every unit faces both an early risk and a late one."

@@ -105,7 +105,7 @@ def described(subject: Subject, why: Explanation, fit: Fit) -> None:
         ]
         st.caption(show.plain(" ".join([*remarks, *fit.notes])))
     fits = fits_of(why) if best else {why.finding.model.name: why.fit, f"Your choice: {name}": fit}
-    conclusion.picture(main_picture(fits, subject.unit), picture, titled=False)
+    conclusion.picture(main_picture(why, fits, subject.unit), picture, titled=False)
     if best and len(why.readings) > 1:
         show.heading("The two readings", show.plain(why.words.otherwise))
         show.table(readable_readings(why))

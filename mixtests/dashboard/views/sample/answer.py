@@ -100,7 +100,8 @@ def models(subject: Subject) -> Fill:
                 show.plain(" ".join([f"The answer's fit: {why.finding.model.called}.", *why.fit.notes, *why.notes]))
             )
             st.caption(
-                f"Groups need a lead of {STRONG:g} in BIC over one population. Exponential ones need {SLIGHT:g}."
+                f"Groups need a lead of {STRONG:g} in BIC over one population. Exponential ones need {SLIGHT:g}, "
+                f"or {2 * SLIGHT:g} if their means are close."
             )
             st.table(table.rename_axis("Model").head(_MODELS_SHOWN), border="horizontal")
             if len(table) > _MODELS_SHOWN:

@@ -52,6 +52,24 @@ def test_the_profile_of_b10_is_where_the_plain_likelihood_has_fallen_enough():
         assert drop == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=5e-3)
 
 
+def test_bounds_on_a_small_share_hold_every_value_that_the_likelihood_allows():
+    """The region of high likelihood then has arms, and often a second top."""
+    laws = [{"median": 10, "shape": 1.5}, {"median": 100, "shape": 3}]
+    truth, allowed = Truth(Groups("weibull", "weibull"), laws, [0.05, 0.95]), 0
+    for seed in range(10):
+        fit = fit_model(times := truth.sample(300, seed), truth.model)
+
+        def loss(point, times=times):
+            scales, shapes = np.exp(point.reshape(2, 2, 1).swapaxes(0, 1))
+            return -np.log([0.05, 0.95] @ stats.weibull_min.pdf(times, shapes, scale=scales)).sum()
+
+        drop = fit.log_likelihood + optimize.minimize(loss, np.log([13, 1.5, 113, 3])).fun
+        if drop < stats.chi2.ppf(0.95, 1) / 2:
+            allowed += 1
+            assert fit.groups.at[1, "share_low"] <= 0.05 <= fit.groups.at[1, "share_high"], seed
+    assert allowed
+
+
 def test_answers_at_an_age_and_at_covariates():
     sample = simulate_sample(Truth("weibull", {"scale": 10, "shape": 2}), 200, follow_up=25, time_ratio=3)
     fit = fit_model(sample, "weibull")

@@ -11,6 +11,8 @@ from mixtests.arrays import Flags, Floats, Integers
 from mixtests.fitting.cautions import is_spike
 from mixtests.fitting.estimate import Estimate
 from mixtests.fitting.search.climbing import HIGHEST, LOWEST, SCALE, climb
+from mixtests.fitting.search.starts import parts_of, point_of
+from mixtests.models.structure import components_of
 
 # Of points, and of which of its values is wanted at each. The two broadcast. Its scale makes an estimate near normal.
 Quantity = Callable[[Floats, Integers], Floats]
@@ -105,18 +107,29 @@ def _off_the_limits(fit: Estimate, floor: float) -> Floats:
     return np.concatenate(found)
 
 
-def _profile(fit: Estimate, quantity: Quantity, count: int, level: float) -> tuple[Floats, Flags]:
-    """The extremes of each value over the points whose likelihood is high enough, and whether each search settled.
+def _other_hills(fit: Estimate, floor: float) -> list[Floats]:
+    """The other maxima that are high enough, with their groups numbered as the fit's are."""
+    structure, laws, found = fit.structure, components_of(fit.model)[0], []
+    for top in fit.search.hills.get(fit.model, []) if max(map(len, structure.members)) == 1 else []:
+        if top.value >= floor:
+            own, other = (np.ravel(Estimate(fit.premise, fit.model, fit.search, e).partition) for e in (fit.top, top))
+            if all(laws[a] == laws[b] for a, b in zip(own, other, strict=True)):
+                parts = parts_of(structure, top.point)
+                renumbered = point_of(structure, [parts[j] for j in other[own.argsort()]])
+                found.append(np.append(renumbered, top.point[structure.size :]))
+    return found
 
-    Each step goes to the extreme under the quadratic model of the likelihood (Wu & Neale, 2012).
+
+def _extremes(
+    fit: Estimate, quantity: Quantity, which: Integers, signs: Floats, starts: Floats, floor: float
+) -> tuple[Floats, Floats, Flags]:
+    """From each start, how high its signed value gets while the log-likelihood is above the floor; where; and whether
+    that search settled. Each step goes to the extreme under the quadratic model of the likelihood (Wu & Neale, 2012).
     """
     limits, free = fit.limits, ~fit.on_limit
-    scale, floor = limits[SCALE] * free, fit.log_likelihood - special.ndtri((1 + level) / 2) ** 2 / 2
-    which, signs = np.tile(np.arange(count), 2), np.repeat([-1.0, 1.0], count)
-    with np.errstate(all="ignore"):
-        reached = np.fmax.reduce(signs * quantity(_off_the_limits(fit, floor)[:, None], which), axis=0)
-    points, going = np.tile(fit.point, (2 * count, 1)), np.arange(2 * count)
-    before, usual = points.copy(), fit.covariance / np.outer(limits[SCALE], limits[SCALE])
+    scale, usual = limits[SCALE] * free, fit.covariance / np.outer(limits[SCALE], limits[SCALE])
+    points, before, best = starts.copy(), starts.copy(), starts.copy()
+    reached, going = np.full(which.size, -np.inf), np.arange(which.size)
     for turn in range(_MOST_ROUNDS):
         here = climb(fit.search.likelihood, fit.structure, points[going], limits, steps=1)
         values, slopes = _with_slopes(quantity, here.point, which[going])
@@ -131,7 +144,8 @@ def _profile(fit: Estimate, quantity: Quantity, count: int, level: float) -> tup
         stride = np.sqrt(np.maximum(2 * room + (score * uphill).sum(axis=1), 0) / variance)
         step = uphill + stride[:, None] * outwards
         inside = room > -_SETTLED
-        reached[going] = np.fmax(reached[going], np.where(inside, signs[going] * values, -np.inf))
+        further = inside & (signs[going] * values > reached[going])
+        reached[going[further]], best[going[further]] = (signs[going] * values)[further], here.point[further]
         gain = np.abs((pull * step).sum(axis=1))
         done = inside & (gain <= _SETTLED * np.sqrt(variance)) & ((room < _SETTLED) | (variance < 1e-200))
         # So short a last step need not be taken to know where it leads.
@@ -144,7 +158,38 @@ def _profile(fit: Estimate, quantity: Quantity, count: int, level: float) -> tup
         points[going] = np.where(lost[:, None], (before[going] + here.point) / 2, moved)
         if not (going := going[~done]).size:
             break
-    return (signs * reached).reshape(2, count), ~np.isin(np.arange(2 * count), going).reshape(2, count)
+    return reached, best, ~np.isin(np.arange(which.size), going)
+
+
+def _outposts(fit: Estimate, floor: float) -> Floats:
+    """Far points of the likelihood region. With several laws it can have arms that one search would not find."""
+    if len(fit.structure.leaves) == fit.structure.components == 1:
+        return _off_the_limits(fit, floor)
+    hills, size = np.array([fit.point, *_other_hills(fit, floor)]), fit.structure.size
+
+    def parameter(points: Floats, which: Integers) -> Floats:
+        return points[:, np.arange(which.size), which]
+
+    which, signs = np.tile(np.arange(size), 2 * len(hills)), np.tile(np.repeat([-1.0, 1.0], size), len(hills))
+    found = _extremes(fit, parameter, which, signs, hills.repeat(2 * size, axis=0), floor)[1]
+    return np.concatenate([_off_the_limits(fit, floor), found])
+
+
+def _profile(fit: Estimate, quantity: Quantity, count: int, level: float) -> tuple[Floats, Flags]:
+    """The extremes of each value over the points whose likelihood is high enough, and whether each search settled."""
+    floor = fit.log_likelihood - special.ndtri((1 + level) / 2) ** 2 / 2
+    which, signs = np.tile(np.arange(count), 2), np.repeat([-1.0, 1.0], count)
+    reached, _, settled = _extremes(fit, quantity, which, signs, np.tile(fit.point, (2 * count, 1)), floor)
+    outposts = fit.shared(_outposts, floor)
+    with np.errstate(all="ignore"):
+        there = np.tile(np.broadcast_to(quantity(outposts[:, None], which[:count]), (len(outposts), count)), 2) * signs
+    there = np.where(np.isnan(there), -np.inf, there)
+    if (again := there.max(axis=0) > reached + _SETTLED).any():
+        starts = outposts[there.argmax(axis=0)[again]]
+        reached[again] = _extremes(fit, quantity, which[again], signs[again], starts, floor)[0]
+    return (signs * np.fmax(reached, np.where(again, there.max(axis=0), -np.inf))).reshape(2, count), settled.reshape(
+        2, count
+    )
 
 
 def bounded(fit: Estimate, quantity: Quantity, count: int, level: float, profiled: bool = True) -> Floats:

@@ -46,6 +46,7 @@ class Search:
     clock: Baseline
     origin: float = 0.0
     _found: dict[Model, Tops] = field(default_factory=dict)
+    hills: dict[Model, list[Tops]] = field(default_factory=dict)  # The next highest interior maxima.
     walled: set[Model] = field(default_factory=set)  # Those whose threshold ran into an end within its limits.
 
     @cached_property
@@ -204,9 +205,11 @@ class Search:
             if waiting.value.size and not any(each[0] for each in ranked):
                 close = waiting.value >= waiting.value[0] - 2 - 1e-3 * self.sketch.units
                 polish(waiting.point[close][:_CONTENDERS], 0.0)
+        interior = [top for inside, _, top in ranked if inside]
         if repeats.size:  # Where a further component gains nothing, its parameters would be arbitrary.
             polish(repeats, 1e-6)
         best = max(ranked, key=lambda each: each[:2])[2]
+        self.hills[model] = [top for top in interior if top is not best]
         if repeats.size and best.value <= ranked[-1][1] and rough.value[0] > best.value + _PILE:
             return self.from_point(model, rough.point[0])
         return self._off_the_wall(model, best, limits)

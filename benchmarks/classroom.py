@@ -15,6 +15,7 @@ import argparse
 import asyncio
 import json
 import random
+import re
 import time
 from urllib.parse import parse_qsl
 
@@ -158,7 +159,7 @@ class BrowserVisitor:
         await self._go_to("Test a sample")
         await self.page.get_by_text("n = 50").wait_for()
         text = await self.page.get_by_test_id("stMain").inner_text()
-        return not failed and f"visitor-{self.number}.csv" in text and text.count("visitor-") == 1
+        return not failed and set(re.findall(r"visitor-(\d+)", text)) == {str(self.number)}
 
 
 async def take_part(visitor, number: int, until: float, pause: float) -> list[float]:

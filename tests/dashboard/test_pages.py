@@ -10,6 +10,7 @@ from streamlit.testing.v1 import AppTest
 
 import mixtests
 from mixtests.figures.style import look
+from mixtests.report.tables import readable_models
 from mixtests.studies.published.figures import PRESETS
 from mixtests.words import format_p
 from tests.conftest import ROOT
@@ -139,7 +140,8 @@ def test_the_code_gives_the_numbers_on_the_page():
     app = visit("sample?source=simulate&sample_n=40&sample_v=3&seed=4")
     scope = run_code(app)
     assert table_of_tests(app)["p-value"].tolist() == [format_p(p) for p in scope["result"].to_frame()["p_value"]]
-    assert app.table[0].value["Log-likelihood"][:1].item() == f"{scope['why'].to_frame()['log_likelihood'].iloc[0]:.2f}"
+    shown = [cell for table in app.table for cell in table.value.get("Log-likelihood", [])]
+    assert shown == readable_models(scope["why"])["Log-likelihood"].tolist()
     app = visit("power?tests=ds,ad&v=2")
     table = run_code(app)["table"]
     assert any(

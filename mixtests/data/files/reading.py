@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from mixtests.arrays import Flags, Floats
 from mixtests.data.files.account import Remarks
@@ -274,4 +275,6 @@ def read_durations(
             choices[name] = several(value)
         elif value is not None and name in (*(set(COLUMN_CHOICES) - {"entry"}), "as_of", "time_zone"):
             choices[name] = str(value)
-    return interpret(table, Choices(**choices))
+    reading = interpret(table, Choices(**choices))
+    pa.default_memory_pool().release_unused()  # Arrow would keep what its passing copies of the cells took.
+    return reading

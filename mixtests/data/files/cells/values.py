@@ -77,7 +77,7 @@ def _kind_of_cell(cell: str) -> str:
 
 def _plainly_numbers(cells: pd.Series) -> bool:
     """Whether every cell is a number that can be read only one way."""
-    if not matches(cells, r"-?\d{1,18}(?:\.\d+)?").all():
+    if not matches(cells, r"-?\d{1,18}(?:\.\d+)?(?:e[-+]?\d{1,3})?").all():
         return False
     unclear = matches(cells, r"[1-9]\d{0,2}\.\d{3}")
     return not unclear.any() or bool((matches(cells, r".*\..*") & ~unclear).any())

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv
 
 from mixtests.arrays import Integers
 from mixtests.data.files.formats.grid import arrange
 from mixtests.data.files.formats.separators import SEPARATORS, cut, find_separator, fixed_starts, split
-from mixtests.data.files.table import MAX_COLUMNS, MAX_ROWS, Table, check_size, listed_rows, unique_names
+from mixtests.data.files.table import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Table, check_size, listed_rows, unique_names
 from mixtests.data.files.vocabulary import ERROR_CELL, is_value
 from mixtests.errors import InputError
 
@@ -22,6 +23,8 @@ MAX_LINES = 3 * MAX_ROWS  # Room for blank lines, and for notes over several.
 _COMMENT = re.compile(rf"\s*(?:(?!(?i:{ERROR_CELL})|#N/?A|#NV)#(?!\d)|//|```|%\s)")
 _QUOTED_CELL = re.compile(r'(?<![^\n,;\t| ])"[^"]*(?:""[^"]*)*"(?![^\n,;\t| ])')
 _BATCH_CELLS, _PIECE, _PROBE = 1_000_000, 2**22, 300
+_MANY_LINES = 5_000
+_NEED_THE_PARSER = b'"', b"#", b"//", b"```", b"%", b"\r", b"\0", "\ufeff".encode()  # Quotes, comments and oddities.
 
 Records = Iterator[tuple[int, list[str]]]  # Cells, with the number of the line on which they start.
 
@@ -138,6 +141,29 @@ def _grid(records: Records) -> tuple[list[pa.Array], Integers]:
     return [pa.concat_arrays(parts) for parts in columns], np.array(numbers)
 
 
+def _regular_grid(text: bytes, separator: str) -> tuple[list[pa.Array], Integers] | None:
+    """What `_grid` would give for many plain lines of one width, but for spaces before a cell. None for other text."""
+    lines, delimiter = text.count(b"\n") + 1, separator or "\x1f"
+    if lines < _MANY_LINES or separator == " " or any(mark in text for mark in _NEED_THE_PARSER):
+        return None
+    width = text.count(delimiter.encode(), 0, text.find(b"\n")) + 1
+    if width > MAX_COLUMNS or lines > MAX_ROWS or lines * width > MAX_CELLS:
+        return None
+    names = list(map(str, range(width)))
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(text),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if any(pc.max(pc.binary_length(column)).as_py() >= csv.field_size_limit() for column in table.columns):
+        return None
+    return [column.combine_chunks() for column in table.columns], np.arange(1, lines + 1)
+
+
 def _header_in_comment(table: Table, comments: dict[int, str], separator: str) -> None:
     """NumPy writes the header as a comment, and some people call their first column "#"."""
     if above := [number for number in comments if number < table.frame.index[0]]:
@@ -187,7 +213,7 @@ def read_text(text: bytes, separator: str | None, header_row: int | None) -> Tab
     _check_extent(text, mark)
 
     parser = _Parser(mark, header_row)
-    records = parser.records(_lines(text))
+    records: Records | None = None
     if separator is None and not hint and (mark == " " or (mark == "," and "  " in probe[0])) and fixed_starts(probe):
         numbered = list(enumerate(_lines(text), start=1))
         kept = {number: line for number, line in numbered if number == header_row or not _COMMENT.match(line)}
@@ -195,7 +221,8 @@ def read_text(text: bytes, separator: str | None, header_row: int | None) -> Tab
         if starts and not any(cell.strip().endswith(",") for line in probe for cell in cut(line, starts)):
             parser.comments = {number: line for number, line in numbered if number not in kept}
             records = ((n, [cell.strip().strip('"') for cell in cut(line, starts)]) for n, line in kept.items())
-    table = arrange(*_grid(records), header_row)
+    grid = _grid(records) if records else _regular_grid(text, mark) or _grid(parser.records(_lines(text)))
+    table = arrange(*grid, header_row)
     if not table.has_header and header_row is None:
         _header_in_comment(table, parser.comments, mark)
     table.warnings[:0] = warnings

@@ -9,6 +9,7 @@ import numpy as np
 
 from mixtests.arrays import Floats, Integers
 from mixtests.conclusion.evidence.parts import with_sample
+from mixtests.data.sample import Sample
 from mixtests.errors import InputError
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.fitted_rows import rows_in_order
@@ -19,6 +20,9 @@ from mixtests.fitting.residuals import hazard_rows
 MOST_ROWS = 4
 _UNITS_FOR_EACH = 15  # A smaller sample may name fewer.
 _LARGE = 200_000
+_SLIGHT = 5e-4  # Rows with less than this share of the exposure hardly move a large sample's fit.
+_COMMON = 0.1  # Several rows with such a chance are far from being rare enough to name.
+_ALL = slice(None)
 _FAR_APART = 3  # A duration this many times the next one stands alone.
 
 
@@ -32,7 +36,12 @@ class Strays:
         """That a sample of this size, from that fit, holds a value as extreme as the least of them."""
         sample, terms = self.premise.sample, fit.premise.sample.covariates
         z = (sample.z - terms.centre) @ terms.whitening if terms else sample.z
-        return float(min(sample.n * _tail_chances(self.premise, fit, z)[self.positions].max(), 1))
+        rows = replace(rows_in_order(self.premise), z=z)
+        if sample.truncated:  # The hazard among the seen depends on how many they are.
+            chances = _tail_chances(sample, fit, hazard_rows(fit, rows))[self.positions]
+        else:
+            chances = _tail_chances(sample, fit, hazard_rows(fit, rows.take(self.positions)), self.positions)
+        return float(min(sample.n * chances.max(), 1))
 
     @cached_property
     def chance(self) -> float:
@@ -40,14 +49,14 @@ class Strays:
         return self.chance_under(fit_mixture(self.others, 1))
 
 
-def _tail_chances(premise: Premise, fit: Fit, z: Floats) -> Floats:
+def _tail_chances(sample: Sample, fit: Fit, hazards: tuple[Floats, ...], which: Integers | slice = _ALL) -> Floats:
     """The chance of an end as late as each row's, or as early if that is less, allowing for the error in the rate."""
-    sample, rows = premise.sample, rows_in_order(premise)
-    entry, low, high = hazard_rows(fit, replace(rows, z=z))
+    entry, low, high = hazards
     ends = fit.premise.sample.n - fit.premise.sample.censored
     late, early = np.exp(-ends * np.log1p((low - entry) / ends)), -np.expm1(entry - high)
     # A recorded zero stands for a short time, whose length is not known.
-    return np.where(sample.counts > 0, np.minimum(late, np.where(sample.high > sample.entry, early, 1)), 1)
+    early = np.where(sample.high[which] > sample.entry[which], early, 1)
+    return np.where(sample.counts[which] > 0, np.minimum(late, early), 1)
 
 
 def _strays(premise: Premise, positions: Integers) -> Strays | None:
@@ -63,22 +72,28 @@ def _strays(premise: Premise, positions: Integers) -> Strays | None:
     return Strays(premise, positions, others) if others.sample.z.shape[1] == sample.z.shape[1] else None
 
 
-def candidates(premise: Premise) -> Iterator[Strays]:
-    """The most extreme row, then the two most extreme, and so on, each judged by the fit to the others."""
-    sample = premise.sample
-    chances = _tail_chances(premise, fit_mixture(premise, 1), rows_in_order(premise).z)
+def _suspects(premise: Premise) -> list[Integers]:
+    sample, fit = premise.sample, fit_mixture(premise, 1)
+    entry, low, _ = hazards = hazard_rows(fit, rows_in_order(premise))
+    chances, exposures = _tail_chances(sample, fit, hazards), (low - entry) * (sample.counts > 0)
     most = min(MOST_ROWS, max(sample.n // _UNITS_FOR_EACH, 1))
     # A wild value stretches the fit until ordinary short ones look extreme, so the longest is tried first.
-    entry, low, _ = hazard_rows(fit_mixture(premise, 1), rows_in_order(premise))
-    exposures = (low - entry) * (sample.counts > 0)
-    rankings = np.argsort(-exposures)[:most], np.argsort(chances)[:most]
-    tried = set()
+    rankings = np.argsort(-exposures)[:most].copy(), np.argsort(chances)[:most].copy()
+    steady = sample.low.size > _LARGE and not (sample.covariates or sample.truncated)
+    steady = steady and exposures[rankings[0]].sum() < _SLIGHT * (sample.n - sample.censored)
+    found: dict[frozenset[int], Integers] = {}
     for count in range(1, most + 1):
-        for order in rankings:
-            positions = order[:count]
-            if (key := frozenset(positions.tolist())) not in tried and sample.counts[positions].sum() <= most:
-                tried.add(key)
-                yield from filter(None, [_strays(premise, positions)])
+        for positions in (order[:count] for order in rankings):
+            common = steady and count > 1 and sample.n * chances[positions].max() > _COMMON
+            if sample.counts[positions].sum() <= most and not common:
+                found.setdefault(frozenset(positions.tolist()), positions)
+    return list(found.values())
+
+
+def candidates(premise: Premise) -> Iterator[Strays]:
+    """The most extreme row, then the two most extreme, and so on, each judged by the fit to the others."""
+    for positions in _suspects(premise):
+        yield from filter(None, [_strays(premise, positions)])
 
 
 def lone_giant(premise: Premise) -> Strays | None:

@@ -18,6 +18,7 @@ from mixtests.procedures.procedure import Cost, Measure, Procedure, Setting, mea
 from mixtests.procedures.registry import TestLike, as_tests, for_baseline
 from mixtests.simulation.calibration import NullLaw, allowed_count
 from mixtests.simulation.chunks import MAX_REPLICATIONS, Request
+from mixtests.simulation.condensed import condensed
 from mixtests.simulation.engine import Run, Stages
 from mixtests.simulation.scenario import Scenario, null_scenario
 
@@ -117,11 +118,14 @@ class Plan:
             return test.unavailable(self.setting) or "slow at this n: ask for it by name"
         return test.unavailable(self.setting)
 
+    def _scenario_of(self, test: Procedure) -> Scenario:
+        return condensed(self.scenario) if test.takes_condensed(self.setting) else self.scenario
+
     def _request(self, tests: Sequence[Procedure]) -> Request:
         replications = self.replications_of(tests[0])
         if VERDICT_TEST in tests:  # With all else that the verdict needs, so that no sample is drawn twice.
             tests = [*tests, *verdict_tests(self.setting)]
-        return Request(self.scenario, measures_of(tests, self.setting), replications, self.seed)
+        return Request(self._scenario_of(tests[0]), measures_of(tests, self.setting), replications, self.seed)
 
     @cached_property
     def verdict_request(self) -> Request:
@@ -130,12 +134,13 @@ class Plan:
     @cached_property
     def _groups(self) -> list[list[Procedure]]:
         """The tests that are simulated together, cheapest first."""
-        groups: dict[tuple[int, Cost], list[Procedure]] = {}
+        groups: dict[tuple[int, Cost, bool], list[Procedure]] = {}
         for test in self.tests:
             if not self.left_out(test):
                 # In a large sample, drawing the samples is the main cost, so draw them once.
                 cost = Cost.FORMULA if self.scenario.n > 10_000 else test.cost(self.setting)
-                groups.setdefault((-self.replications_of(test), cost), []).append(test)
+                in_full = self._scenario_of(test) is self.scenario
+                groups.setdefault((-self.replications_of(test), cost, in_full), []).append(test)
         return [groups[key] for key in sorted(groups)]
 
     def stages(self, with_verdict: bool) -> Stages:

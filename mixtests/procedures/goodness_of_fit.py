@@ -8,6 +8,9 @@ from mixtests.procedures import limit_laws
 from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.procedure import SingleTest
 
+# A random walk's maximum falls short of its Brownian motion's by this many standard deviations of a step: −ζ(½)/√(2π).
+_OVERSHOOT = 0.5826
+
 
 def time_on_test_curve(batch: Batch) -> tuple[Floats, Floats]:
     """At each value of a weighted batch: the shares so far of the ends (half its own) and of the time on test."""
@@ -23,8 +26,9 @@ def _time_on_test(batch: Batch) -> Floats:
     (ranks, shares), ends = time_on_test_curve(batch), batch.ends
     lag = (ranks - shares) * batch.flags
     distance = batch.total(lag**2 / np.maximum(ranks * (1 - ranks), 1e-300))
+    unseen = _OVERSHOOT * np.sqrt(batch.weights.max()) / batch.units if batch.condensed else 0.0
     return np.column_stack(
-        [lag.max(axis=1), -lag.min(axis=1), batch.total(shares * batch.flags) / ends, distance, ends]
+        [lag.max(axis=1) + unseen, unseen - lag.min(axis=1), batch.total(shares * batch.flags) / ends, distance, ends]
     )
 
 
@@ -48,6 +52,9 @@ def tiku(batch: Batch) -> Floats:
 
 
 def anderson_darling(batch: Batch) -> Floats:
+    if batch.condensed:  # The usual sum less its value for a perfect fit, so that no term is large.
+        ranks = (np.cumsum(batch.weights[0]) - batch.weights[0] / 2) / batch.units
+        return 2 * batch.total(ranks * np.log(ranks / -np.expm1(-batch.x)) + (1 - ranks) * (np.log1p(-ranks) + batch.x))
     if batch.censored or batch.weighted:
         return batch.shared(_time_on_test)[:, kernel.UNIFORM_AD]
     return kernel.anderson_darling(batch.x)

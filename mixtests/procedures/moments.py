@@ -23,22 +23,24 @@ def dispersion_score(batch: Batch) -> Floats:
 def log_moment_ratio(batch: Batch) -> Floats:
     """Mosler & Seidel (13) with m₁ = 1 and the corrections in docs/methods.md."""
     ratios = np.full(batch.rows, -np.inf)
-    m2 = np.einsum("ij,ij->i", batch.x, batch.x) / (2 * batch.n)
+    n, summed = batch.units, batch.x * batch.weights if batch.weighted else batch.x
+    m2 = np.einsum("ij,ij->i", summed, batch.x) / (2 * n)
     spread = m2 > 1
     x, m2 = batch.x[spread], m2[spread]
-    m3 = np.einsum("ij,ij,ij->i", x, x, x) / (6 * batch.n)
+    m3 = np.einsum("ij,ij,ij->i", summed[spread] if batch.weighted else x, x, x) / (6 * n)
     # The roots of u²(m₂ − 1) − u(m₃ − m₂) + m₃ − m₂², in forms that do not cancel.
     middle, last = m3 - m2, m3 - m2**2
     root = np.sqrt(np.maximum(middle**2 - 4 * (m2 - 1) * last, 0))
     # With u₁ ≤ 0 that component has no density; the other has mean m₂ and weight 1/m₂.
-    found = batch.n * (1 - 1 / m2 - 2 * np.log(m2))
+    found = n * (1 - 1 / m2 - 2 * np.log(m2))
     both = last > 0
     u1, u2 = (2 * last[both] / (middle + root)[both])[:, None], ((middle + root) / (2 * (m2 - 1)))[both, None]
     weight2 = np.clip((1 - u1) / (u2 - u1), 1e-300, 1 - 1e-16)
     x = x[both]
     second = np.log(weight2 / u2) - x / u2
     gap = np.log((1 - weight2) / u1) - x / u1 - second
-    found[both] = batch.n + (second + np.maximum(gap, 0) + np.log1p(np.exp(-np.abs(gap)))).sum(axis=1)
+    terms = second + np.maximum(gap, 0) + np.log1p(np.exp(-np.abs(gap)))
+    found[both] = n + (terms * batch.weights[spread][both] if batch.weighted else terms).sum(axis=1)
     ratios[spread] = found
     return ratios
 
@@ -70,4 +72,5 @@ MOMENT_LR = SingleTest(
     "on the log scale, and is reported up to e⁷⁰⁹.",
     measure=log_moment_ratio,
     report=_ratio,
+    condensed=True,
 )

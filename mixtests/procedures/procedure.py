@@ -63,6 +63,9 @@ class Procedure:
                 return "available only with a Weibull baseline of unknown shape"
         return None
 
+    def takes_condensed(self, setting: Setting) -> bool:
+        return all(part.weights or part.condensed for part, _ in self.parts(setting))
+
     def measures(self, setting: Setting) -> tuple[Measure, ...]:
         return tuple(part.measure for part, _ in self.parts(setting))
 
@@ -85,6 +88,7 @@ class SingleTest(Procedure):
     effort: Cost = Cost.FORMULA
     censoring: bool = False  # Whether `measure` reads the event flags.
     weights: bool = False  # Whether it reads the weights.
+    condensed: bool = False  # Whether it reads those of a condensed batch, if no others.
     needs_shape: bool = False
     suggests: str = ""  # What a rejection by this part of a combined test points to.
     report: Callable[[Floats], Floats] | None = None

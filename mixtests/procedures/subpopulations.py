@@ -22,6 +22,10 @@ class BestPartition:
     def __call__(self, batch: Batch) -> Floats:
         if self.groups > batch.n:
             raise InputError(f"{batch.n} durations cannot form {self.groups} subpopulations.")
+        if batch.condensed and self.groups == 2:
+            sizes, sums = (np.cumsum(each, axis=1)[:, :-1] for each in (batch.weights, batch.weights * batch.x))
+            others, rest = batch.units - sizes, batch.units - sums
+            return -(sizes * np.log(sums / sizes) + others * np.log(rest / others)).min(axis=1)
         return best_partition(batch.x, self.groups)
 
 
@@ -58,6 +62,7 @@ def elr_test(subpopulations: int) -> SingleTest:
         notes="The best groups are runs of the sorted sample, found by dynamic programming.",
         measure=BestPartition(k),
         effort=Cost.FIT,
+        condensed=k == 2,
         largest_default_n=100_000,
     )
 

@@ -15,7 +15,13 @@ def _with_weight(pairs: Floats, weight: float = 0.5) -> Floats:
     return np.concatenate([pairs, np.full((*pairs.shape[:2], 1), weight)], axis=2)
 
 
+def _length(batch: Batch) -> int:
+    return batch.units if batch.condensed else batch.n
+
+
 def _at_positions(batch: Batch, positions: Any) -> Floats:
+    if batch.condensed:
+        positions = np.searchsorted(batch.weights[0].cumsum(), positions, side="right")
     # A censored duration near zero would start a component that can hold no event.
     return _with_weight(np.maximum(batch.x[:, positions], batch.smallest_event()[:, None, None]))
 
@@ -116,9 +122,9 @@ class OrderStatistics:
         return "min/max" if self.low == self.high == 1 else f"x({self.low})/x(n−{self.high - 1})".replace("−0", "")
 
     def __call__(self, batch: Batch) -> Floats:
-        if max(self.low, self.high) > batch.n:
-            raise InputError(f"The start {self} needs more than the {batch.n} durations there are.")
-        return _at_positions(batch, [sorted([self.low - 1, batch.n - self.high])])
+        if max(self.low, self.high) > (n := _length(batch)):
+            raise InputError(f"The start {self} needs more than the {n} durations there are.")
+        return _at_positions(batch, [sorted([self.low - 1, n - self.high])])
 
 
 @dataclass(frozen=True)
@@ -140,7 +146,7 @@ class Multistart:
         return "multistart"
 
     def __call__(self, batch: Batch) -> Floats:
-        positions = [0, *(-(-batch.n * tenth // 10) - 1 for tenth in range(1, 11))]
+        positions = [0, *(-(-_length(batch) * tenth // 10) - 1 for tenth in range(1, 11))]
         return _at_positions(batch, list(combinations(positions, 2)))
 
 

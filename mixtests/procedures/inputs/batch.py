@@ -37,6 +37,7 @@ class Batch(Memo):
     fit: NullFit | None = None  # With the likelihood itself, where x alone does not give it.
     free_shape: bool = False  # Whether the shape was estimated.
     simulated_shape: float | None = None  # The data's fitted shape, in samples that are simulated to match them.
+    condensed: bool = False  # The weights stand for runs of exact durations, so the tests keep their exact-data form.
 
     @property
     def rows(self) -> int:

@@ -26,6 +26,7 @@ from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.verdict import NO_EVIDENCE
 from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
+from mixtests.fitting.search.maximum import has_own_spreads
 
 LEAST_CHANGE = 1.5  # The ratio of the rates, for an order to be the conclusion when something else is off too.
 CLOSE = 7.0  # Exponentials whose means are nearer than this often gain a slight lead over a smooth law.
@@ -64,10 +65,12 @@ class Finding:
 
 
 def needed_lead(groups: Rival) -> float:
-    """Fitted shapes, and a share that never ends, imitate a smooth law more easily than exponentials do."""
-    if not (groups.rigid and all(groups.fit.structure.members)):
+    """The more easily a mixture can imitate a smooth law, the further it must lead."""
+    structure = groups.fit.structure
+    if not all(structure.members) or has_own_spreads(structure):
         return STRONG
-    return SLIGHT if np.diff(np.log(groups.fit.typical_scales)).min() > math.log(CLOSE) else 2 * SLIGHT
+    apart = groups.rigid and np.diff(np.log(groups.fit.typical_scales)).min() > math.log(CLOSE)
+    return SLIGHT if apart else 2 * SLIGHT
 
 
 def _claimed(rivals: Rivals) -> Rival | None:

@@ -105,7 +105,7 @@ def log_time_histogram(premise: Premise, fits: Fits, unit: str, parts: Fit | Non
     for trace in lines:
         trace["y"] = np.sqrt(premise.sample.n * width * at * trace["y"])
     top = 1.15 * np.sqrt(bins.heights.max())
-    marks = np.unique([float(f"{(top * share) ** 2:.1g}") for share in (0, 0.2, 0.4, 0.6, 0.8, 0.95)])
+    marks = np.unique([float(f"{(top * share) ** 2:.1g}") for share in (0, 0.2, 0.4, 0.65, 0.92)])
     counts = axis(
         "Count, on a √ scale", (0, top), tickvals=np.sqrt(marks), ticktext=[f"{mark:,.10g}" for mark in marks]
     )

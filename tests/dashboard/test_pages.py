@@ -73,6 +73,7 @@ def run_code(app):
         "components?example=strikes&baseline=loglogistic&baseline_scale=20",
         "components?example=veterans&k=2&law=lognormal&kind=common&never=yes",
         "components?example=aircondit&k=2&law=weibull&kind=causes&threshold=yes",
+        "components?example=veterans&reading=1",
         "lifetimes",
         "lifetimes?example=veterans&covariates=karnofsky&at=karnofsky=60&age=30&ended=10&mission=50",
         "planning?test=ad-ds",

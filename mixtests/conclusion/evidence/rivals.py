@@ -9,7 +9,7 @@ import numpy as np
 
 from mixtests.conclusion.evidence.adequacy import GAP_THAT_MATTERS, is_off
 from mixtests.conclusion.evidence.humps import groups_in, is_rigid
-from mixtests.diagnosis.dead_time import dead_time
+from mixtests.diagnosis.dead_time import FALSE_ALARMS, dead_time
 from mixtests.errors import InputError
 from mixtests.fitting import cautions
 from mixtests.fitting.fit import Fit, estimate_of
@@ -205,13 +205,21 @@ def _groups_of(premise: Premise, count: int, law: str, shapes: str = "own", dela
     return estimate_of(premise, Delayed(model) if delayed else model)
 
 
+def _leaves_a_gap(delayed: Fit, models: list[Rival]) -> bool:
+    """A law that starts steeply gains by a threshold on the shortest value, even where no end is missing before it."""
+    premise, threshold = delayed.premise, math.exp(delayed.point[delayed.structure.leaves[0].delay])
+    if premise.rounding and premise.sample.high.min() < 1.5 * premise.rounding.step:  # Ends in the very first step.
+        return False
+    plain = (e for e in models if is_rigid(e.fit.structure) and not isinstance(e.fit.model, Delayed))
+    entered, reached = min(plain, key=by_bic).fit.log_sf([premise.sample.entry.min(), threshold])
+    return bool(premise.sample.n * (entered - reached) > -math.log(FALSE_ALARMS))
+
+
 def _with_doubts(models: list[Rival]) -> Iterator[Rival]:
     """A threshold must beat its own law without one. Where it does, laws that only mimic it step back."""
     bics: dict[Model, float] = {e.fit.model: e.bic for e in models if e.fit.search.clock == EXPONENTIAL}
-    real = [m for m in bics if isinstance(m, Delayed) and bics[m] < bics.get(m.model, math.inf) - DECISIVE]
-    rounding, sample = models[0].fit.premise.rounding, models[0].fit.premise.sample
-    if rounding and sample.high.min() < 1.5 * rounding.step:  # Ends in the very first step leave no room for one.
-        real = []
+    gaining = [m for m in bics if isinstance(m, Delayed) and bics[m] < bics.get(m.model, math.inf) - DECISIVE]
+    real = [e.fit.model for e in models if e.fit.model in gaining and _leaves_a_gap(e.fit, models)]
     for each in models:
         model, last = each.fit.model, each.fit.point[each.fit.structure.size - 1]
         steep = (model == "generalised-gamma" and -last > _STEEP_START) or (model == "burr" and last > _STEEP_START)

@@ -116,6 +116,7 @@ def _groups(evidence: Evidence, finding: Finding) -> Words:
         otherwise = "They may yet end, long after the follow-up: no sample can show what happens later."
     elif fit.premise.sample.covariates:
         headline += " remain"
+    column = changing and evidence.changes[0].pattern.column
     if (threshold := threshold_of(fit)) is not None:
         otherwise = f"Nothing ends before about {time_in_words(threshold, unit)}: a dead time, or a real minimum."
     return Words(
@@ -124,7 +125,9 @@ def _groups(evidence: Evidence, finding: Finding) -> Words:
         + f"That is the fit of {groups.called}, which beats any one population (at best {single.called}): "
         + f"{lead_in_words(single.bic - groups.bic)}.",
         otherwise,
-        "Look at who belongs where, and for a recorded difference that matches.",
+        f"Compare the values of {column}."
+        if column
+        else "Look at who belongs where, and for a recorded difference that matches.",
     )
 
 

@@ -61,7 +61,7 @@ def tie_in_words(evidence: Evidence, finding: Finding) -> tuple[str, str, str, s
     )
     choice = f"{found} But the sample cannot choose between {first} and {second}: {leaning}"
     needed = f", and a claim needs {needed_lead(groups) if lead > 0 and groups.kind == GROUPS else STRONG:g}."
-    needed = needed if lead > 0 or law.fit.model == CAUSES else ", but AIC does not."
+    needed = needed if lead > 0 or law.fit.model == CAUSES else ", but AIC does not rule out the second."
     choice += "." if abs(lead) < SLIGHT else needed if groups.kind == GROUPS else "."
     headline, otherwise = "Undecided: groups, or one smooth law", ""
     if groups.kind == GROUPS:

@@ -45,6 +45,7 @@ _STYLE = """<style>
 [data-testid="stSidebar"] [data-testid="stCaptionContainer"] { margin: 0.9rem 0 0 0.5rem; }
 [data-testid="stCaptionContainer"] { opacity: 0.8; }
 [data-testid="stTable"] { font-variant-numeric: tabular-nums; }
+[data-testid="stTable"] :is(th, td):not(:first-child) { padding-left: 0.75rem; }
 [data-testid="stTable"] p { overflow-wrap: normal; word-break: normal; }
 :is(.st-key-tests, .st-key-cells, .st-key-stops) [data-testid="stTable"] p { white-space: nowrap; }
 [data-testid="stButtonGroup"] button { padding-inline: 0.62rem; }

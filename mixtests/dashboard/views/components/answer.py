@@ -75,10 +75,17 @@ def chosen_fit(why: Explanation) -> Chosen:
     premise = why.evidence.premise
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _start_from(why, count := COMPONENTS.buttons(range(most_components(premise) + 1)))
-        return _chosen(premise, count) if count else Chosen(why.fit, "why.fit")
+        if count:
+            return _chosen(premise, count)
+        names = dict(enumerate(why.readings))
+        if len(names) > 1 and Choice("reading", "Reading", 0, names).buttons():
+            return Chosen(why.readings[names[1]], f"why.readings[{names[1]!r}]")
+        return Chosen(why.fit, "why.fit")
 
 
 def _against_the_answer(fit: Fit, why: Explanation) -> str:
+    if len(why.readings) > 1 and fit in why.readings.values():
+        return "This is one of the two readings above."
     if fit.model == why.fit.model and fit.premise is why.fit.premise:
         return "This is the fit of the answer above."
     if fit.premise.sample.n != why.fit.premise.sample.n:
@@ -91,22 +98,22 @@ def _against_the_answer(fit: Fit, why: Explanation) -> str:
 
 
 def described(subject: Subject, why: Explanation, fit: Fit) -> None:
-    best = fit is why.fit
+    reading = next((name for name, each in why.readings.items() if each is fit), None)
     numbers, picture = st.columns([1, 1.15], gap="medium")
     with numbers:
         for caution in cautions.of_maximum(fit):
             st.warning(show.plain(caution), icon=":material/warning:")
         table = readable_fit(fit.groups, fit).T
-        name = why.finding.model.name if best else fit.name
+        name = reading or fit.name
         show.table(table.rename(columns=lambda j: f"Group {j}" if fit.components > 1 else "All units"))
         remarks = [
             f"{name}. In brackets are 95% bounds, if this model is the right one.",
             _against_the_answer(fit, why),
         ]
         st.caption(show.plain(" ".join([*remarks, *fit.notes])))
-    fits = fits_of(why) if best else {why.finding.model.name: why.fit, f"Your choice: {name}": fit}
+    fits = fits_of(why) if fit is why.fit else {why.finding.model.name: why.fit, reading or f"Your choice: {name}": fit}
     conclusion.picture(main_picture(why, fits, subject.unit), picture, titled=False)
-    if best and len(why.readings) > 1:
+    if reading and len(why.readings) > 1:
         show.heading("The two readings", show.plain(why.words.otherwise))
         show.table(readable_readings(why))
     if fit.components > 1:

@@ -44,8 +44,10 @@ def _next_steps(why: Explanation, subject: Subject) -> None:
         if (limit := why.limit) is not None:
             st.button(f"Treat {limit:,.12g} as still running", on_click=source.RUNNING_FROM.set, args=(limit,))
         shell.link("lifetimes")
-        if label in ("groups", "undecided"):
-            shell.link("components", "Who belongs where?" if label == "groups" else "What would the groups be?")
+        counts = [fit.components for fit in why.readings.values()]
+        if max(counts) > 1:
+            question = "Who belongs where?" if label == "groups" else "What would the groups be?"
+            shell.link("components", question, **({"reading": "1"} if counts[0] == 1 else {}))
         if label in ("homogeneous", "covariates"):
             shell.link("planning", "Which mixtures could this sample have revealed?", question="reach")
         if label in ("order", "outlier", "one-family"):
@@ -100,8 +102,7 @@ def models(subject: Subject) -> Fill:
                 show.plain(" ".join([f"The answer's fit: {why.finding.model.called}.", *why.fit.notes, *why.notes]))
             )
             st.caption(
-                f"Groups need a lead of {STRONG:g} in BIC over one population. Exponential ones need {SLIGHT:g}, "
-                f"or {2 * SLIGHT:g} if their means are close."
+                f"Groups need a lead of {SLIGHT:g} to {STRONG:g} in BIC: the more, the more their laws can bend."
             )
             st.table(table.rename_axis("Model").head(_MODELS_SHOWN), border="horizontal")
             if len(table) > _MODELS_SHOWN:

@@ -11,7 +11,11 @@ LEAD = (
     "whether yours do."
 )
 WAYS_IN = [
-    ("I have data", "Upload a file and read a conclusion that you can defend, with the pictures behind it.", "sample"),
+    (
+        "I have data",
+        "Upload a file and read a conclusion that you can defend, and the numbers to decide with.",
+        "sample",
+    ),
     ("I teach", "Move a slider and let the class watch the power of each test change.", "power"),
     ("I am sceptical", "Can a starting value really change a test? See it happen, on your own data too.", "surface"),
 ]

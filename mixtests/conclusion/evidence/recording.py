@@ -53,7 +53,7 @@ def _pile(premise: Premise) -> Mark | None:
     below = [counts[values > values[-1] - (1 + reach) * width].sum() for reach in (3, 30)]
     if sample.low.max() > values[-1] + width or not _is_excess(piled, below[1], max(1 / 31, width / np.ptp(values))):
         return None
-    if piled < _TIMES_AS_DENSE * (below[0] - piled) / 3:
+    if piled < _TIMES_AS_DENSE * max((below[0] - piled) / 3, float(np.median(counts))):
         return None
     limit = float(values[values > values[-1] - width][0])
     heaviest = values[values >= limit][counts[values >= limit].argmax()]

@@ -29,9 +29,9 @@ from mixtests.report import code, numbers
 from mixtests.report.conditions import Compared, compared
 from mixtests.report.html import html_report
 from mixtests.report.tables import (
+    readable_answer,
     readable_coefficients,
     readable_conditions,
-    readable_fit,
     readable_groups,
     readable_heterogeneity,
     readable_models,
@@ -184,7 +184,7 @@ def _explained(results: _Results) -> Iterator[str]:
     if why := results.why:
         yield _paragraph(f"Conclusion ({why.conclusion}): {why}", *why.notes)
         yield _paragraph(f"{why.finding.model.name}, with 95% bounds.", *why.fit.notes, *cautions.of_maximum(why.fit))
-        yield readable_fit(why.groups, why.fit).T.to_string(header=why.fit.components > 1)
+        yield (table := readable_answer(why)).T.to_string(header=len(table) > 1)
         if len(why.readings) > 1:
             yield readable_readings(why).to_string(index_names=False)
         yield from _numbers(results)

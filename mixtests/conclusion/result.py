@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ from plotly.graph_objects import Figure
 from mixtests import door
 from mixtests.arrays import Column
 from mixtests.conclusion.evidence.adequacy import misfit_of
+from mixtests.conclusion.evidence.changes import levels_of
 from mixtests.conclusion.evidence.gathered import Evidence
 from mixtests.conclusion.evidence.parts import Tester
 from mixtests.conclusion.evidence.rivals import Rival, by_bic
@@ -64,6 +66,9 @@ class Explanation(Decisions, Memo, Displayed):
         The model of the headline, in which components that share one hump are one group.
     groups : pandas.DataFrame
         Those of `fit`.
+    levels : pandas.DataFrame or None
+        If the fit changes along the rows, its mean or median in each part, with bounds. `groups` is then that of a
+        unit midway between the parts.
     readings : dict
         If the sample cannot choose between two models, both fits by name. Otherwise `fit` alone.
     pattern : str or None
@@ -107,6 +112,17 @@ class Explanation(Decisions, Memo, Displayed):
     @property
     def groups(self) -> pd.DataFrame:
         return self.fit.groups
+
+    @property
+    def levels(self) -> pd.DataFrame | None:
+        order, model = self.evidence.order, self.finding.model
+        if order is None or not model.change:
+            return None
+        pattern, rows = self.evidence.changes[0].pattern, self.evidence.premise.sample.rows[order.sequence]
+        names = ["the first row", "the last row"]
+        if pattern.cuts:
+            names = [f"rows {rows[a]:,} to {rows[b - 1]:,}" for a, b in pairwise((0, *pattern.cuts, rows.size))]
+        return levels_of(model.fit, pattern).set_axis(pd.Index(names, name="part"))
 
     @property
     def readings(self) -> dict[str, Fit]:
@@ -217,6 +233,7 @@ class Explanation(Decisions, Memo, Displayed):
             "model": model.name,
             "gap": misfit_of(model.fit).gap,
             "groups": plain_records(self.groups),
+            "levels": None if self.levels is None else plain_records(self.levels),
             "pattern": self.pattern,
             "limit": self.limit,
             "rows": self.rows,

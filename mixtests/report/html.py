@@ -35,6 +35,7 @@ from mixtests.report.pictures import (
     units_picture,
 )
 from mixtests.report.tables import (
+    readable_answer,
     readable_coefficients,
     readable_conditions,
     readable_fit,
@@ -144,7 +145,7 @@ def html_report(
             warnings=[*reading.warnings, *diagnosis.warnings, *filter(None, [conditions and conditions.warning])],
             tests=readable_outcomes(diagnosis.outcomes).reset_index(),
             fit=fit,
-            fit_table=readable_fit(fit.groups, fit).reset_index(),
+            fit_table=(readable_answer(why) if why else readable_fit(fit.groups, fit)).reset_index(),
             readings=readable_readings(why).reset_index() if why and len(why.readings) > 1 else None,
             answers={
                 title: " ".join(numbers.in_sentences(table, reading.unit)) or numbers.readable(table).reset_index()

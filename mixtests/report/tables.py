@@ -118,6 +118,15 @@ def readable_fit(table: pd.DataFrame, fit: Fit, brief: bool = False) -> pd.DataF
     return pd.DataFrame(shown, pd.Index(labels, name=capitalised(str(table.index.names[0]))))
 
 
+def readable_answer(why: Explanation, brief: bool = False) -> pd.DataFrame:
+    """The conclusion's groups, or its levels along the rows."""
+    if (levels := why.levels) is None:
+        return readable_fit(why.groups, why.fit, brief)
+    name = str(levels.columns[0])
+    shown = {capitalised(name): _with_bounds(levels, name, follow_up(why.fit))}
+    return pd.DataFrame(shown, levels.index.map(capitalised).rename("Part"))
+
+
 def readable_conditions(found: ConditionComparison) -> pd.DataFrame:
     return readable_fit(found.groups, next(iter(found.fits.values())), brief=True)
 

@@ -27,8 +27,9 @@ def _estimates(why: Explanation) -> dict[str, float]:
     for share, row in why.quantile(list(QUANTILES)).iterrows():
         name = f"quantile_{share}"
         found |= {name: row["estimate"], f"{name}_low": row["low"], f"{name}_high": row["high"]}
-    for group, row in why.groups.select_dtypes(float).iterrows():
-        found |= {f"group_{group}_{name}".replace(" ", "_"): value for name, value in row.items()}
+    kind, table = ("group", why.groups) if why.levels is None else ("part", why.levels)
+    for number, (_, row) in enumerate(table.select_dtypes(float).iterrows(), 1):
+        found |= {f"{kind}_{number}_{name}".replace(" ", "_"): value for name, value in row.items()}
     return found
 
 

@@ -26,6 +26,11 @@ def test_coal_is_one_change_of_rate():
     assert (why.verdict, why.conclusion, why.headline) == ("mixture", "order", "The rate changed in 1890")
     found = why.to_frame()["log_likelihood"][["One exponential", "Two exponentials", "One exponential with a step"]]
     assert found.tolist() == pytest.approx([-1209.02, -1196.26, -1173.41], abs=0.01)
+    days = why.diagnosis.premise.sample.low
+    assert why.levels["mean"].tolist() == pytest.approx([days[:124].mean(), days[124:].mean()], rel=1e-3)
+    assert np.log(why.levels["mean_high"] / why.levels["mean"]).tolist() == pytest.approx(
+        1.96 / np.sqrt([124, 66]), 1e-2
+    )
     assert "115 to 399 days" in str(why) and "Each part by itself passes" in str(why)
     assert explain(mixtests.load_example("coal").durations).break_after == 124
 

@@ -56,7 +56,7 @@ def test_upload_journey(visit):
 
     page.get_by_test_id("stSidebar").get_by_role("link", name="What is the mixture?").click()
     expect(page.get_by_text("ways to count exponential components")).to_be_visible()
-    expect(page.get_by_text("secret_*log*.csv")).to_be_visible()
+    expect(page.get_by_text("secret_*log*.csv").first).to_be_visible()
     page.get_by_role("link", name="Change the sample").click()
     expect(page.get_by_text("In use: secret_*log*.csv")).to_be_visible()
     page.get_by_role("button", name="Remove", exact=False).click()

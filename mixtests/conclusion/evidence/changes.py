@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mixtests.arrays import Floats, Integers
 from mixtests.conclusion.evidence.order import RUNS, STEP, TREND, Order, Pattern
 from mixtests.conclusion.evidence.parts import with_sample
 from mixtests.conclusion.evidence.rivals import STRONG, Rival, by_bic
 from mixtests.data.sample import as_sample
 from mixtests.errors import InputError
+from mixtests.fitting.answers.bounds import bounded
 from mixtests.fitting.fit import Fit, estimate_of
 from mixtests.fitting.fitted_rows import rows_in_order
 from mixtests.fitting.mixture_fit import fit_mixture
@@ -70,3 +72,19 @@ def changing_groups(groups: Rival, order: Order, pattern: Pattern) -> JointFit:
     fit, rows = groups.fit, rows_in_order(groups.fit.premise)
     strata = Strata(fit.search, [rows.take(each) for each in stretches_of(order, pattern)])
     return min(strata.four_ways(fit.model).values(), key=lambda each: each.bic)
+
+
+def levels_of(fit: Fit, pattern: Pattern) -> pd.DataFrame:
+    """The mean of an exponential, or else the median, with bounds: between the steps, or at the two ends of a trend."""
+    covariates, size = fit.covariates(), max(len(pattern.cuts), 1)
+    terms = np.zeros((size + 1, len(covariates.terms)))
+    terms[:, -size:] = np.tri(size + 1, size, -1) - covariates.centre[-size:]
+    by_mean = fit.structure.leaves[0].family.parameters == 1 and np.isfinite(fit.typical_means[0])
+    name, typical = ("mean", fit.log_mean) if by_mean else ("median", fit.log_median)
+
+    def quantity(points: Floats, which: Integers) -> Floats:
+        shifts = (points[..., fit.structure.size :] * (terms @ covariates.whitening)[which]).sum(axis=-1)
+        return typical(fit.partition[0], points) + shifts
+
+    found = np.exp(bounded(fit, quantity, size + 1, 0.95, profiled=False))
+    return pd.DataFrame(found.T, columns=[name, f"{name}_low", f"{name}_high"])

@@ -1,9 +1,8 @@
 """A pattern along the rows in words, as the conclusion or beside groups."""
 
-import math
-
 import numpy as np
 
+from mixtests.conclusion.evidence.changes import levels_of
 from mixtests.conclusion.evidence.gathered import Evidence
 from mixtests.conclusion.evidence.order import RUNS, STEP, TREND
 from mixtests.conclusion.evidence.rivals import STRONG, Rival
@@ -40,12 +39,8 @@ def _sides(evidence: Evidence) -> str:
 
 def levels(evidence: Evidence, model: Rival) -> tuple[str, np.ndarray]:
     """ "mean" or "median", and that between the steps, or at the two ends of a trend."""
-    fit, pattern = model.fit, evidence.changes[0].pattern
-    size = max(len(pattern.cuts), 1)
-    effects, centre = fit.coefficients.to_numpy()[-size:], fit.covariates().centre[-size:]
-    by_mean = fit.structure.leaves[0].family.parameters == 1 and math.isfinite(fit.typical_means[0])
-    typical = fit.typical_means[0] if by_mean else fit.medians[0]
-    return "mean" if by_mean else "median", typical * np.exp(np.append(0, effects.cumsum()) - centre @ effects)
+    table = levels_of(model.fit, evidence.changes[0].pattern)
+    return str(table.columns[0]), table.iloc[:, 0].to_numpy()
 
 
 def _moves(evidence: Evidence, model: Rival) -> str:

@@ -9,7 +9,7 @@ from mixtests.dashboard.common import show
 from mixtests.data.files.reading import Reading
 from mixtests.report.conditions import compared
 from mixtests.report.pictures import Picture, conditions_picture
-from mixtests.report.tables import readable_conditions, readable_fit, readable_readings
+from mixtests.report.tables import readable_answer, readable_conditions, readable_readings
 
 _LOOKS = {
     "homogeneous": (st.success, "horizontal_rule"),
@@ -35,7 +35,7 @@ def numbers(why: Explanation) -> None:
     if len(why.readings) > 1:
         show.table(readable_readings(why))
     else:
-        show.table(readable_fit(why.groups, why.fit, brief=True), index=why.fit.components > 1)
+        show.table(table := readable_answer(why, brief=True), index=len(table) > 1)
 
 
 def conditions(why: Explanation, reading: Reading) -> None:

@@ -71,7 +71,7 @@ def question(why: Explanation) -> Question:
     percent, time = SHARE.box_and_slider(50.0, _PERCENTS), TIME.box_and_slider(usual, stops)
     age, at = AGE.box(0.0), ""
     if covariates := sample.covariates:
-        at = AT.box(placeholder=", ".join(f"{name}={value}" for name, value in covariates.frame.iloc[0].items()))
+        at = AT.box(placeholder=", ".join(f"{name}={value}" for name, value in covariates.frame.iloc[-1].items()))
     horizon = HORIZON.box(numbers.rounded(follow_up(why.fit) / 10)) if sample.censored else None
     mission = MISSION.box(usual) if MISSION.value is not None or numbers.risk_falls_early(why) else None
     return Question(percent, time, age, horizon, mission, at)

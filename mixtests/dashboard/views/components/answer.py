@@ -16,8 +16,8 @@ from mixtests.fitting.premise import Premise
 from mixtests.models.combinations import NEVER, Causes, Delayed, Groups, Model
 from mixtests.models.families import LAWS
 from mixtests.report import code
-from mixtests.report.pictures import fits_of, main_picture
-from mixtests.report.tables import membership_rows, readable_fit, readable_readings
+from mixtests.report.pictures import conclusion_picture, fits_of, main_picture
+from mixtests.report.tables import membership_rows, readable_answer, readable_fit, readable_readings
 from mixtests.words import capitalised
 
 COMPONENTS = Choice("k", "Number", 0, {0: "Best"} | {k: str(k) for k in range(1, MAX_COMPONENTS + 1)})
@@ -103,16 +103,20 @@ def described(subject: Subject, why: Explanation, fit: Fit) -> None:
     with numbers:
         for caution in cautions.of_maximum(fit):
             st.warning(show.plain(caution), icon=":material/warning:")
-        table = readable_fit(fit.groups, fit).T
+        table = (readable_answer(why) if fit is why.fit else readable_fit(fit.groups, fit)).T
         name = reading or fit.name
-        show.table(table.rename(columns=lambda j: f"Group {j}" if fit.components > 1 else "All units"))
+        show.table(
+            table.rename(columns=lambda j: f"Group {j}" if fit.components > 1 else "All units" if j == "1" else j)
+        )
         remarks = [
             f"{name}. In brackets are 95% bounds, if this model is the right one.",
             _against_the_answer(fit, why),
         ]
         st.caption(show.plain(" ".join([*remarks, *fit.notes])))
     fits = fits_of(why) if fit is why.fit else {why.finding.model.name: why.fit, reading or f"Your choice: {name}": fit}
-    conclusion.picture(main_picture(why, fits, subject.unit), picture, titled=False)
+    changing = fit is why.fit and why.levels is not None
+    shown = conclusion_picture(why, subject.unit) if changing else main_picture(why, fits, subject.unit)
+    conclusion.picture(shown, picture, titled=False)
     if reading and len(why.readings) > 1:
         show.heading("The two readings", show.plain(why.words.otherwise))
         show.table(readable_readings(why))

@@ -24,7 +24,7 @@ def downloads(subject: Subject) -> Fill:
     def draw(_: SoFar) -> None:
         why = subject.explanation()
         tables: dict[str, Callable[[], pd.DataFrame]] = {
-            "Fit": why.groups.copy,
+            "Fit": (why.groups if why.levels is None else why.levels).copy,
             "Models": why.to_frame,
             "Tests": lambda: Diagnosis.of(plan, alpha).to_frame(),
         }

@@ -8,6 +8,7 @@ from mixtests.dashboard.common.settings import Choice
 from mixtests.dashboard.inputs.subject import Subject
 from mixtests.dashboard.views.sample.arrival import Fill, SoFar
 from mixtests.diagnosis.outcome import Outcome
+from mixtests.diagnosis.plan import Plan
 from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.figures import explanation
 from mixtests.figures.sample import HEIGHT, null_distribution
@@ -64,7 +65,8 @@ def every_test(subject: Subject) -> Fill:
     return fill
 
 
-def _in_words(outcome: Outcome, scenario: Scenario) -> str:
+def _in_words(outcome: Outcome, plan: Plan) -> str:
+    scenario, setting = plan.scenario, plan.setting
     reached = round(outcome.p_value * (outcome.replications + 1)) - 1
     text = (
         f"Of {outcome.replications:,} simulated single populations, {reached:,} gave a value at least as large as "
@@ -74,7 +76,10 @@ def _in_words(outcome: Outcome, scenario: Scenario) -> str:
     if isinstance(test, SingleTest) and test.limit_law and scenario == Scenario(scenario.n):
         name, p_value = test.limit_law
         text += f" For comparison, the large-sample law ({name}) gives {p_value(outcome.statistic):.2g}."
-    parts = [f"\n- {part.key}: p = {format_p(part.p_value)}" + ", **fired**" * part.fired for part in outcome.parts]
+    names = {part.key: part.name for part, _ in test.parts(setting)} if outcome.parts else {}
+    parts = [
+        f"\n- {names[part.key]}: p = {format_p(part.p_value)}" + ", **fired**" * part.fired for part in outcome.parts
+    ]
     return text + "".join(parts)
 
 
@@ -97,6 +102,6 @@ def one_test(subject: Subject) -> Fill | None:
         outcome = so_far.outcomes[test.key]
         if not outcome.note:
             slot.draw(outcome.replications, lambda: null_distribution(outcome, subject.alpha))
-            result.markdown(_in_words(outcome, subject.plan.scenario))
+            result.markdown(_in_words(outcome, subject.plan))
 
     return fill

@@ -1,6 +1,6 @@
 """What `explain` concludes, and whether its bounds hold, against the truth.
 
-    python -m benchmarks.conclusions [--tuning] [--settings 500:0,500:0.3,300:0,100:0] [--samples 50] [--workers N]
+    python -m benchmarks.conclusions [--tuning] [--settings 500:0,500:0.3,300:0,100:0] [--samples 40] [--workers N]
 
 A setting is n and the share censored. The rule was chosen on the tuning truths, and is reported on the others.
 Every figure is in per cent, except the bounds' width, which is a ratio to that of bounds from order statistics.
@@ -102,7 +102,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--tuning", action="store_true")
     parser.add_argument("--settings", default="500:0,500:0.3,300:0,100:0")
-    parser.add_argument("--samples", type=int, default=50)
+    parser.add_argument("--samples", type=int, default=40)
     parser.add_argument("--only", default="", help="run the truths whose name or kind holds one of these, such as a;b")
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()

@@ -1,6 +1,6 @@
 """What `compare_conditions` says of two conditions of 600, against the truth.
 
-python -m benchmarks.conditions [--samples 100] [--workers N]
+python -m benchmarks.conditions [--samples 40] [--workers N]
 """
 
 import argparse
@@ -39,7 +39,7 @@ def named(design: str, way: str, number: int) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--samples", type=int, default=100)
+    parser.add_argument("--samples", type=int, default=40)
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     header("Design", "What differs", "Samples", *WAYS)

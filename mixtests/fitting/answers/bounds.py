@@ -141,7 +141,7 @@ def _extremes(
         inverse[sizes[:, 0] < 1e-9] = usual
         uphill, outwards = (np.einsum("nab,nb->na", inverse, each) for each in (score, pull))
         variance = np.maximum((pull * outwards).sum(axis=1), 1e-300)
-        stride = np.sqrt(np.maximum(2 * room + (score * uphill).sum(axis=1), 0) / variance)
+        stride = np.sqrt(np.maximum(2 * room + (score * uphill).sum(axis=1), 0)) / np.sqrt(variance)
         step = uphill + stride[:, None] * outwards
         inside = room > -_SETTLED
         further = inside & (signs[going] * values > reached[going])

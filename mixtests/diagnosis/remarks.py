@@ -10,6 +10,8 @@ from mixtests.fitting.premise import Premise
 from mixtests.procedures.inputs.from_premise import hidden_ends, tested_design
 
 FEW_EVENTS = 10
+_COARSER = "Try a coarser rounding step, or give each row's own interval."
+_TIME_OUT = "If the largest is a time-out, treat those as still running."
 
 
 def baseline_in_words(premise: Premise) -> str:
@@ -101,9 +103,10 @@ def _on_rounding(premise: Premise) -> list[str]:
             "kept, spread between 0 and the smallest positive duration. Give the rounding step if you know it."
         )
     if values.size and _unexplained_ties(premise):
+        at_the_top = counts[values == values.max()].sum() > max(0.05 * counts.sum(), 5)
         found.append(
             "Some values repeat far more often than the assumed rounding explains, which can make tests "
-            "reject by itself. Try a coarser rounding step, or give each row's own interval."
+            "reject by itself. " + (_TIME_OUT if at_the_top else _COARSER)
         )
     return found
 

@@ -44,14 +44,15 @@ def _observed(diagnosis: Diagnosis) -> str:
 
 def _compared(why: Explanation) -> str:
     models, order = why.evidence.rivals.models, why.evidence.order
-    singles = [each.name.removeprefix("One ") for each in models if each.kind == SINGLE]
+    singles = [each.called.removeprefix("one ") for each in models if each.kind == SINGLE]
     text = (
         f"As a rejection need not mean distinct groups (Mosler & Seidel, 2001, §5), {len(singles)} models of one "
-        "population "
-        f"({', '.join(singles)}) and {len(models) - len(singles)} finite mixtures were fitted by maximum likelihood, "
-        "and compared by BIC and AIC. Components with fitted shapes count as groups only where a valley parts them. "
+        f"population ({', '.join(singles)}) and {len(models) - len(singles)} finite mixtures were fitted by maximum "
+        "likelihood, and compared by BIC and AIC. Components with fitted shapes count as groups only where a valley "
+        "parts them. "
         "Bounds on a fit's own numbers are from its profile likelihood. Those on quantiles and survival average the "
-        "models' Wald tail areas with AIC weights (Turek & Fletcher, 2012)."
+        "models' Wald tail areas with AIC weights (Turek & Fletcher, 2012), and for a sample without intervals or "
+        "covariates those of its own curve too."
     )
     if order:
         text += (

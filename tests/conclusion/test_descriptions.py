@@ -54,6 +54,7 @@ def test_ends_that_gather_inside_the_bulk_are_no_group(rng):
 def test_a_time_out_is_named_and_can_be_treated_as_running(rng):
     why = explain(durations := np.minimum(rng.exponential(15, 500), 30))
     assert why.limit == 30 and "time-out" in why.headline
+    assert not any("coarser" in warning for warning in why.diagnosis.warnings)
     mended = explain(mixtests.as_sample(durations).running_from(30))
     assert mended.limit is None and mended.fit.typical_means[0] == pytest.approx(
         durations.sum() / (durations < 30).sum()

@@ -16,7 +16,8 @@ from mixtests.words import format_p
 from tests.conftest import ROOT
 
 TEACHING = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
-QUICK = {"sample": "replications=999", "power": "replications=500", "starts": "replications=2000"}
+QUICK = dict.fromkeys(["sample", "components", "lifetimes"], "replications=999")
+QUICK |= {"power": "replications=500", "starts": "replications=2000"}
 
 
 def visit(link):

@@ -21,7 +21,7 @@ from benchmarks.timing import target
 from benchmarks.truths import ALL, CLEAR, MILD, ONE, ONE_POPULATION, ORDER, OUTLIER, SINGLE
 from mixtests.simulation.engine import Engine, use_engine
 
-SEED = 1
+SEED = 2
 CONCLUSIONS = ["homogeneous", "groups", "one-family", "order", "outlier", "undecided", "none-fits"]
 SHARES = np.array([0.1, 0.5, 0.9])
 ENGINE = Engine(threads=1)

@@ -70,16 +70,18 @@ def needed_lead(groups: Rival) -> float:
     if not all(structure.members) or has_own_spreads(structure):
         return STRONG
     apart = groups.rigid and np.diff(np.log(groups.fit.typical_scales)).min() > math.log(CLOSE)
-    return SLIGHT if apart else 2 * SLIGHT
+    return 0.0 if apart and groups.fit.seen_weights.min() > SIDE_BY_SIDE else SLIGHT if apart else 2 * SLIGHT
 
 
 def _claimed(rivals: Rivals) -> Rival | None:
     """The most groups that lead every model with fewer. A mixture whose humps merge need only be beaten."""
     close = [each for each in rivals.sound() if each.bic < rivals.single.bic + DECISIVE]
     for groups in sorted((e for e in close if e.count > 1), key=lambda each: (-each.count, each.bic)):
-        fewer = (each for each in close if each.count < groups.count)
+        fewer = [each for each in close if each.count < groups.count]
         merged = -SLIGHT if groups.rigid else 0.0
-        if all(e.bic - groups.bic >= (merged if e.described.joined else needed_lead(groups)) for e in fewer):
+        needed = needed_lead(groups)  # A further group must always be worth mentioning.
+        leads = (merged if e.described.joined else needed if e.count == 1 else max(needed, SLIGHT) for e in fewer)
+        if all(e.bic - groups.bic >= lead for e, lead in zip(fewer, leads, strict=True)):
             return groups
     return None
 

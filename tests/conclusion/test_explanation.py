@@ -93,13 +93,14 @@ def test_one_wild_value_does_not_make_groups():
     assert (why.conclusion, why.rows) == ("undecided", [8])
 
 
-@pytest.mark.parametrize(("ratio", "n"), [(4, 240), (5, 200), (5.5, 240), (5.5, 3_000), (9, 100)])
-def test_groups_are_claimed_just_when_their_lead_is_worth_mentioning(ratio, n):
+@pytest.mark.parametrize(("ratio", "n"), [(4, 240), (5, 200), (5.5, 240), (5.5, 3_000), (9, 100), (9, 70)])
+def test_the_claim_of_groups_is_as_strong_as_their_lead(ratio, n):
     why = explain(np.random.default_rng(0).permutation(np.append(quantiles(n // 2), ratio * quantiles(n // 2))))
     table = why.to_frame().query("caution == ''")
     lead = table.query("kind == 'single law'")["bic"].min() - table.loc["Two exponentials", "bic"]
-    assert why.conclusion == ("groups" if lead >= (2 if ratio > 7 else 4) else "undecided")
+    assert why.conclusion == ("groups" if lead >= (0 if ratio > 7 else 4) else "undecided")
     assert why.conclusion != "groups" or f"by {lead:.1f} in BIC" in str(why)
+    assert why.headline.startswith("Probably") == (why.conclusion == "groups" and lead < 2) == (n == 70)
 
 
 def test_a_tiny_departure_does_not_hide_the_description():

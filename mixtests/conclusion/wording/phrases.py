@@ -8,7 +8,7 @@ from mixtests.conclusion.evidence.adequacy import misfit_of
 from mixtests.conclusion.evidence.gathered import Evidence
 from mixtests.conclusion.evidence.influence import Strays
 from mixtests.conclusion.evidence.order import Order, Pattern
-from mixtests.conclusion.evidence.rivals import CAUSES, DECISIVE, GROUPS, STRONG, Rival
+from mixtests.conclusion.evidence.rivals import CAUSES, DECISIVE, GROUPS, SLIGHT, STRONG, Rival
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.fitting.fit import Fit
 from mixtests.words import capitalised, format_number, format_p, listed
@@ -24,6 +24,7 @@ def p_of(diagnosis: Diagnosis) -> str:
 
 def lead_in_words(amount: float) -> str:
     grade = "very strong" if amount >= DECISIVE else "strong" if amount >= STRONG else "moderate"
+    grade = "only slight" if amount < SLIGHT else grade
     return f"{grade} evidence, by {amount:,.{int(amount < 100)}f} in BIC"
 
 

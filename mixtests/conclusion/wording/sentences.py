@@ -107,6 +107,9 @@ def _groups(evidence: Evidence, finding: Finding) -> Words:
         f"{'at least ' * _could_hide_more(evidence, groups)}{in_words(groups.count)} distinct groups"
     )
     otherwise = "Units that pass through stages, or a smooth law that was not tried, could look the same."
+    if single.bic - groups.bic < SLIGHT:
+        headline = f"Probably {in_words(groups.count)} groups"
+        otherwise = f"The lead is too small to rule out {single.called}. More units would tell."
     if "no sign" in lifetimes(fit, unit)[-1]:
         headline = (
             "A share of the units shows no sign of ending"

@@ -102,7 +102,7 @@ def models(subject: Subject) -> Fill:
                 show.plain(" ".join([f"The answer's fit: {why.finding.model.called}.", *why.fit.notes, *why.notes]))
             )
             st.caption(
-                f"Groups need a lead of {SLIGHT:g} to {STRONG:g} in BIC: the more, the more their laws can bend."
+                f"A lead in BIC is slight below {SLIGHT:g}, and strong from {STRONG:g}. Laws that can bend need more."
             )
             st.table(table.rename_axis("Model").head(_MODELS_SHOWN), border="horizontal")
             if len(table) > _MODELS_SHOWN:

@@ -244,8 +244,6 @@ class Open(Setting[float | None]):
         self._draw(st.number_input, value, format="%g", step=10.0 ** math.floor(math.log10(abs(value) or 10) - 0.5))
         return value
 
-    def box_and_slider(self, usual: float, stops: Sequence[float]) -> float:
-        value = self.box(usual)
-        options = {"options": sorted({*stops, value}), "format_func": "{:,.6g}".format, "label_visibility": "collapsed"}
-        self._draw(st.select_slider, value, "-slider", **options)
-        return value
+    def ladder(self, value: float, stops: Sequence[float]) -> None:
+        """A second way to set what `box` shows."""
+        self._draw(st.select_slider, value, "-slider", options=sorted({*stops, value}), format_func="{:,.6g}".format)

@@ -68,7 +68,11 @@ def concluded(subject: Subject) -> Explanation:
 def question(why: Explanation) -> Question:
     sample, usual = why.fit.premise.sample, numbers.typical_time(why)
     stops = [float(f"{time:.2g}") for time in numbers.times_to_draw(why)]
-    percent, time = SHARE.box_and_slider(50.0, _PERCENTS), TIME.box_and_slider(usual, stops)
+    sliders = show.dock()
+    percent, time = SHARE.box(50.0), TIME.box(usual)
+    with sliders:
+        SHARE.ladder(percent, _PERCENTS)
+        TIME.ladder(time, stops)
     age, at = AGE.box(0.0), ""
     if covariates := sample.covariates:
         at = AT.box(placeholder=", ".join(f"{name}={value}" for name, value in covariates.frame.iloc[-1].items()))

@@ -172,7 +172,8 @@ class Decisions(Answers):
             cut = _cutoff(fit, pair, z, own)(fit.point[None], np.arange(1))[0]
             bounds = Belief.of(alike or [(1.0, fit, _cutoff(fit, pair, z, own))], 1).bounds(level)[:, 0]
             beyond = np.exp(fit.group_curves(np.exp(cut), fit.point, z, False) - fit.log_shares(fit.point))
-            found.append([*np.exp([cut, min(bounds[0], cut), max(bounds[1], cut)]), beyond[pair], 1 - beyond[pair + 1]])
+            times = fit.in_time(np.array([cut, min(bounds[0], cut), max(bounds[1], cut)]))
+            found.append([*times, beyond[pair], 1 - beyond[pair + 1]])
         values = np.reshape(found, (-1, 5)).T
         names = np.array([f"{pair} and {pair + 1}" for pair in range(1, fit.components)], str)
         frame = self._frame("between", names, values[:3], values[0], values[0])

@@ -100,3 +100,8 @@ def test_a_covariate_that_acts_on_the_shares_leads_to_the_comparison(tmp_path, c
     main(["test", str(path), "--tests", "ds", "--replications", "199", "--covariates", "drug", "--json"])
     found = json.loads(capsys.readouterr().out)
     assert found["conditions"]["differs"] == "shares" and any("mislead" in each for each in found["warnings"])
+
+
+def test_the_band_does_not_rise_after_the_follow_up():
+    high = explain(mixtests.load_example("veterans")).survival([999, 1_020, 1_100, 3_000])["high"]
+    assert high.max() == high[999] < 0.05

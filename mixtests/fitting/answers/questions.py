@@ -129,12 +129,17 @@ class Answers:
         """The share that lasts so much longer, of the units that have reached `age`."""
         further, z = numbers("times", times), self._profile(covariates)
         age = self._age(age, z)
+        last = float(self._described.premise.sample.low.max()) - age
+        last = last if 0 < last < further.max() else np.inf
+        asked = further if last == np.inf else np.append(further, last)
 
         def question(curve: Curve) -> Quantity:
-            return lambda points, which: log_hazard_sum(lasting(curve, z, age, further[which], points))
+            return lambda points, which: log_hazard_sum(lasting(curve, z, age, asked[which], points))
 
-        found = self._bounded(question, further.size, probability("level", level))
-        return self._frame("time", further, survival_from(found), age, age + further)
+        found = survival_from(self._bounded(question, asked.size, probability("level", level)))
+        # Past the data Wald's band can bend back up, though no more can be running than at their end.
+        found[2] = np.where(asked > last, np.minimum(found[2], found[2, -1]), found[2])
+        return self._frame("time", further, found[:, : further.size], age, age + further)
 
     def _quantile_bounds(self, shares: Floats, age: float, z: Floats | None, level: float, logs: Floats) -> Floats:
         """Where the band of `survival` passes each share. Unlike a quantile, survival is smooth across a gap."""

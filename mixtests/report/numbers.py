@@ -33,6 +33,10 @@ def typical_time(why: Explanation) -> float:
     return rounded(min(times[np.abs(fit.sf(times) - 0.5).argmin()], 0.7 * last))
 
 
+def usual_horizon(why: Explanation) -> float:
+    return rounded(follow_up(why.fit) / 10)
+
+
 def times_to_draw(why: Explanation, *marks: float) -> Floats:
     """From the first ends to a little past the follow-up, and to any mark that is not absurdly far out."""
     times, last = why.fit.premise.sample.middles, follow_up(why.fit)
@@ -77,7 +81,7 @@ class Asked:
             calls[SURVIVAL] = "survival", [list(self.times)], of_those
             calls[MEAN] = "restricted_mean", [list(self.times)], of_those
         if why.fit.premise.sample.censored or self.horizon is not None:
-            horizon = rounded(follow_up(why.fit) / 10) if self.horizon is None else self.horizon
+            horizon = usual_horizon(why) if self.horizon is None else self.horizon
             calls[TO_COME] = "ends_to_come", [[horizon]], {}
         if self.mission is not None or risk_falls_early(why):
             calls[BURN_IN] = "burn_in", [typical_time(why) if self.mission is None else self.mission], at

@@ -8,7 +8,6 @@ import pandas as pd
 import streamlit as st
 
 from mixtests.conclusion.result import Explanation
-from mixtests.conclusion.wording.phrases import follow_up
 from mixtests.dashboard.common import conclusion, show
 from mixtests.dashboard.common.settings import Open, Text
 from mixtests.dashboard.inputs.subject import Subject
@@ -76,7 +75,7 @@ def question(why: Explanation) -> Question:
     age, at = AGE.box(0.0), ""
     if covariates := sample.covariates:
         at = AT.box(placeholder=", ".join(f"{name}={value}" for name, value in covariates.frame.iloc[-1].items()))
-    horizon = HORIZON.box(numbers.rounded(follow_up(why.fit) / 10)) if sample.censored else None
+    horizon = HORIZON.box(numbers.usual_horizon(why)) if sample.censored else None
     mission = MISSION.box(usual) if MISSION.value is not None or numbers.risk_falls_early(why) else None
     return Question(percent, time, age, horizon, mission, at)
 

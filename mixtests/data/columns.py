@@ -100,11 +100,11 @@ def as_numbers(values: Any, rows: Integers, name: str = "durations") -> Floats:
     return values.astype(float) + 0.0  # Adding 0 turns −0 into 0.
 
 
-def as_events(events: Any, rows: Integers) -> Flags:
+def as_events(events: Any, rows: Integers, name: str = "event flag") -> Flags:
     flags = one_column("event flags", events, rows.size)
     if flags.dtype == bool:
         return flags
     remedy = "Use True or 1 for an observed end, and False or 0 for a censored duration."
-    refuse_rows(pd.isna(flags), rows, flags, "missing its event flag", remedy)
-    refuse_rows(~pd.Series(flags, dtype=object).isin([0, 1]).to_numpy(), rows, flags, "not an event flag", remedy)
+    refuse_rows(pd.isna(flags), rows, flags, f"missing its {name}", remedy)
+    refuse_rows(~pd.Series(flags, dtype=object).isin([0, 1]).to_numpy(), rows, flags, f"not an {name}", remedy)
     return flags.astype(bool)

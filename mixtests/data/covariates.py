@@ -144,6 +144,8 @@ def as_covariates(covariates: Any, rows: Integers, ended: Flags, counts: Integer
     frame = _as_frame(covariates, rows.size)
     if frame.shape[1] == 0:
         return None
+    if not (ended * counts).any():
+        raise InputError("Every duration is censored, so nothing shows what the covariates do. Leave them out.")
     columns, terms, sources, references = list[Floats](), list[str](), list[str](), {}
     ends = ended * counts
     for name in frame.columns:

@@ -1,4 +1,4 @@
-"""What was observed: rows of (low, high, entry, seen_by, count), with any covariates."""
+"""What was observed: rows of (low, high, entry, seen_by, count), with any covariates and causes."""
 
 import hashlib
 from dataclasses import dataclass, field, replace
@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from mixtests.arrays import Column, Flags, Floats, Integers
-from mixtests.data.columns import aligned, one_column, refuse_rows, unpacked
+from mixtests.data.columns import aligned, as_events, one_column, refuse_rows, unpacked
 from mixtests.data.covariates import Covariates, as_covariates
+from mixtests.data.labels import Labels, as_labels
 from mixtests.data.row_checks import (
     entry_times,
     in_one_unit,
@@ -22,6 +23,7 @@ from mixtests.data.row_checks import (
     upper_ends,
 )
 from mixtests.errors import InputError, positive_number
+from mixtests.models.rows import NO_LABEL
 
 MIN_DURATIONS = 5
 MAX_DURATIONS = 2_000_000  # Rows.
@@ -40,7 +42,11 @@ class Sample:
     low, high, entry, seen_by, counts, durations, events : numpy.ndarray
         One value a row. `durations` is `low`, and `events` is True where the unit is known to have ended.
     n, censored, intervals, late, truncated : int
-        Units in all, still running, with a finite interval, with late entry, and with a finite `seen_by`.
+        Units in all, right-censored, with a finite interval, with late entry, and with a finite `seen_by`.
+    causes : Labels or None
+        How the units ended: the sorted `names`, and each row's place among them in `codes`.
+    other_ends, running : numpy.ndarray, int
+        True where a unit is censored because it ended in another way, and how many censored units did not.
     """
 
     low: Floats
@@ -50,10 +56,14 @@ class Sample:
     rows: Integers  # Where each row stood in its source, from 1.
     covariates: Covariates | None = None
     seen_by: Floats = field(default_factory=lambda: np.empty(0))  # Infinite where there is no limit.
+    causes: Labels | None = None
+    other_ends: Flags = field(default_factory=lambda: np.empty(0, bool))
 
     def __post_init__(self) -> None:
         if not self.seen_by.size:
             object.__setattr__(self, "seen_by", np.full(self.low.size, np.inf))
+        if not self.other_ends.size:
+            object.__setattr__(self, "other_ends", np.zeros(self.low.size, bool))
 
     @property
     def durations(self) -> Floats:
@@ -82,8 +92,18 @@ class Sample:
 
     @cached_property
     def censored(self) -> int:
-        """Units still running."""
+        """Units whose end was not seen."""
         return int(self.counts[~self.events].sum())
+
+    @cached_property
+    def running(self) -> int:
+        """Censored units that have not ended in another way."""
+        return self.censored - int(self.counts[self.other_ends].sum())
+
+    @property
+    def ends(self) -> int:
+        """Units that are known to have ended."""
+        return self.n - self.censored
 
     @cached_property
     def intervals(self) -> int:
@@ -119,6 +139,10 @@ class Sample:
         found = hashlib.sha256(repr(self.covariates and self.covariates.terms).encode())
         for part in (self.low, self.high, self.entry, self.counts, self.z, *[self.seen_by] * bool(self.truncated)):
             found.update(np.ascontiguousarray(part).tobytes())
+        if self.causes:
+            found.update(repr(self.causes.names).encode() + self.causes.codes.tobytes())
+        if self.other_ends.any():
+            found.update(self.other_ends.tobytes())
         return found.hexdigest()
 
     def take(self, which: Any) -> "Sample":
@@ -131,7 +155,31 @@ class Sample:
             seen_by=self.seen_by[which],
             counts=self.counts[which],
             covariates=self.covariates.frame.iloc[which] if self.covariates else None,
-        )
+            causes=self.causes.values[which] if self.causes else None,
+            other_ends=self.other_ends[which],
+        ).with_ends()
+
+    def with_ends(self) -> "Sample":
+        """Itself, for what cannot be done without an observed end."""
+        if not self.ends:
+            raise InputError(
+                "Every duration is censored, so there is no event to fit. Check the event coding. If no unit has "
+                "failed, `explain` gives the bounds that such a test supports."
+            )
+        return self
+
+    def labels(self) -> Labels:
+        if self.causes is None:
+            raise InputError("The sample's ends have no causes. Give them as `causes=`, `cause=` or --cause.")
+        return self.causes
+
+    def of_cause(self, cause: object) -> "Sample":
+        """The ends of one cause. A unit that ended in another way is censored where it was last seen running."""
+        own = self.labels().codes == self.labels().code_of(cause)
+        cause = "right-truncated, so the ends of one cause cannot be studied alone"
+        refuse_rows(self.seen_by < np.inf, self.rows, self.seen_by, cause, "Fit all the causes together.")
+        others = self.other_ends | (self.events & ~own)
+        return replace(self, high=np.where(own, self.high, np.inf), causes=None, other_ends=others)
 
     def without_covariates(self) -> "Sample":
         return replace(self, covariates=None)
@@ -157,13 +205,20 @@ class Sample:
         if not stopped.any():
             raise InputError(f"No duration reaches the limit {limit:g}. The longest is {self.low.max():g}.")
         low = np.where(stopped, np.maximum(limit, self.entry), self.low)
-        return replace(self, low=low, high=np.where(stopped, np.inf, self.high)).take(slice(None))
+        causes = self.causes and replace(self.causes, codes=np.where(stopped, NO_LABEL, self.causes.codes))
+        high, others = np.where(stopped, np.inf, self.high), self.other_ends & ~stopped
+        return replace(self, low=low, high=high, causes=causes, other_ends=others).take(slice(None))
 
     def __repr__(self) -> str:
-        kinds = {"still running": self.censored, "in intervals": self.intervals, "with late entry": self.late}
-        kinds["right-truncated"] = self.truncated
+        kinds = {"still running": self.running, "ended in another way": self.censored - self.running}
+        kinds |= {"in intervals": self.intervals, "with late entry": self.late, "right-truncated": self.truncated}
         parts = [f"{self.n:,} units", *(f"{count:,} {kind}" for kind, count in kinds.items() if count)]
-        return f"Sample({', '.join(parts)}" + (f"; covariates {self.covariates})" if self.covariates else ")")
+        said = [", ".join(parts)]
+        if self.causes:
+            said.append(f"causes {', '.join(map(str, self.causes.names))}")
+        if self.covariates:
+            said.append(f"covariates {self.covariates}")
+        return f"Sample({'; '.join(said)})"
 
 
 class CensoredData(Protocol):
@@ -183,6 +238,20 @@ Durations = Column | Sample | HoldsSample | CensoredData
 
 
 def _check_whole(sample: Sample) -> None:
+    if sample.ends or not sample.n:  # A test without failures may be of a few units, all stopped at one time.
+        _check_spread(sample)
+    if not (sample.low > sample.entry)[sample.counts > 0].any():
+        raise InputError("No unit is known to have lasted beyond its entry, so there is no rate to fit.")
+
+
+def _other_ends(flags: Any, sample: Sample) -> Flags:
+    found = as_events(one_column("other_ends flags", flags, sample.low.size), sample.rows, "other_ends flag")
+    cause = "an observed end, but marked in other_ends"
+    refuse_rows(found & sample.events, sample.rows, sample.low, cause, "Mark only censored units there.")
+    return found
+
+
+def _check_spread(sample: Sample) -> None:
     if sample.n < MIN_DURATIONS:
         raise InputError(f"Too few durations: {sample.n}. A test needs at least {MIN_DURATIONS}.")
     middles = sample.middles[sample.counts > 0]
@@ -190,10 +259,6 @@ def _check_whole(sample: Sample) -> None:
         raise InputError(
             f"All {sample.n:,} durations are equal ({middles[0]:g}), so there is no spread to test. Check the column."
         )
-    if sample.censored == sample.n:
-        raise InputError("Every duration is censored, so there is no event to fit. Check the event coding.")
-    if not (sample.low > sample.entry)[sample.counts > 0].any():
-        raise InputError("No unit is known to have lasted beyond its entry, so there is no rate to fit.")
 
 
 def as_sample(
@@ -206,6 +271,8 @@ def as_sample(
     counts: Column | None = None,
     covariates: pd.DataFrame | Column | None = None,
     seen_by: Column | float | timedelta | None = None,
+    causes: Column | None = None,
+    other_ends: Column | None = None,
 ) -> Sample:
     """Check what was observed, once. Every function that takes durations takes the result too.
 
@@ -230,6 +297,10 @@ def as_sample(
         With a row for each row. Text and categories become contrasts.
     seen_by : float or array_like, optional
         Right truncation: the unit was seen only because it ended by this time. inf means no limit.
+    causes : array_like, optional
+        How each unit ended, as up to ten words or numbers. None where it is running, or its cause unknown.
+    other_ends : array_like of bool, optional
+        True where a unit is censored because it ended in a way that is not studied. It is no longer running.
 
     Returns
     -------
@@ -253,12 +324,14 @@ def as_sample(
             raise InputError("These durations say themselves which are censored. Give no events or upper ends.")
         durations, events, upper = parts
     columns = {"durations": durations, "event flags": events, "upper ends": upper, "entry times": entry}
-    durations, events, upper, entry, counts, covariates, seen_by = aligned(
-        columns | {"counts": counts, "covariates": covariates, "seen_by limits": seen_by}
+    columns |= {"counts": counts, "covariates": covariates, "seen_by limits": seen_by}
+    durations, events, upper, entry, counts, covariates, seen_by, causes, other_ends = aligned(
+        columns | {"causes": causes, "other_ends flags": other_ends}
     )
+    given = None
     if isinstance(durations, Sample):
         given = durations
-        if all(each is None for each in (events, upper, entry, counts, covariates, seen_by)):
+        if all(each is None for each in (events, upper, entry, counts, covariates, seen_by, causes, other_ends)):
             return given
         if upper is None and (events is None or given.intervals):
             upper = given.high
@@ -280,6 +353,14 @@ def as_sample(
     low, high = np.clip(low, entry, limits), np.minimum(high, limits)
     sample = Sample(low, high, entry, unit_counts(counts, rows), rows, seen_by=limits)
     _check_whole(sample)
-    if covariates is None:
-        return sample
-    return replace(sample, covariates=as_covariates(covariates, rows, sample.events, sample.counts))
+    if given is not None:
+        if causes is None and given.causes:
+            causes = np.where(sample.events, given.causes.values, np.array(None))
+        other_ends = given.other_ends & ~sample.events if other_ends is None else other_ends
+    if other_ends is not None:
+        sample = replace(sample, other_ends=_other_ends(other_ends, sample))
+    if causes is not None:
+        sample = replace(sample, causes=as_labels(causes, rows, sample.events, sample.counts))
+    if covariates is not None:
+        sample = replace(sample, covariates=as_covariates(covariates, rows, sample.events, sample.counts))
+    return sample

@@ -1,26 +1,5 @@
-"""The one door through which a result reaches its figures and its wording, which are made in the layers above it.
+"""`dispatch`, under its earlier name."""
 
-A result's method calls one of these with itself. The layer that does the work registers for the result's class, as in
-`@door.figure.register`, and `mixtests/__init__.py` imports that layer.
-"""
+from mixtests.dispatch import assumptions, figure, warnings
 
-from functools import singledispatch
-from typing import Any
-
-from plotly.graph_objects import Figure
-
-
-@singledispatch
-def figure(result: object, *settings: Any) -> Figure:
-    """What `result.plot(*settings)` returns."""
-    raise NotImplementedError(f"No figure is registered for {type(result).__name__}.")
-
-
-@singledispatch
-def assumptions(result: object) -> list[str]:
-    raise NotImplementedError(f"No assumptions are registered for {type(result).__name__}.")
-
-
-@singledispatch
-def warnings(result: object) -> list[str]:
-    raise NotImplementedError(f"No warnings are registered for {type(result).__name__}.")
+__all__ = ["assumptions", "figure", "warnings"]

@@ -8,7 +8,7 @@ import pandas as pd
 from plotly.graph_objects import Figure
 from scipy import special
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.arrays import Column, Floats, Integers
 from mixtests.conclusion.evidence.humps import groups_in, is_rigid
 from mixtests.conclusion.evidence.parts import with_sample
@@ -154,7 +154,7 @@ class ConditionComparison(Displayed):
 
     def plot(self, unit: str = "") -> Figure:
         """Each condition's own survival curve, with its fit."""
-        return door.figure(self, unit)
+        return dispatch.figure(self, unit)
 
 
 def _of_part(quantity: Quantity, places: Integers, points: Floats, which: Integers) -> Floats:

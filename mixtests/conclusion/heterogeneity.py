@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.arrays import Column
 from mixtests.data.sample import Durations
 from mixtests.display import Block, Displayed
@@ -60,7 +60,7 @@ class Heterogeneity(Displayed):
 
     def plot(self) -> Figure:
         """The coefficients with their intervals, before and after allowing for heterogeneity."""
-        return door.figure(self)
+        return dispatch.figure(self)
 
     @property
     def best(self) -> str:

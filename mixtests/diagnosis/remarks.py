@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.diagnosis.dead_time import dead_time
 from mixtests.fitting.cells import in_cells, rows_of
 from mixtests.fitting.mixture_fit import fit_mixture
@@ -39,7 +39,7 @@ def _on_limits(premise: Premise) -> list[str]:
     return lines
 
 
-@door.assumptions.register
+@dispatch.assumptions.register
 def assumptions(premise: Premise) -> list[str]:
     sample, lines = premise.sample, [baseline_in_words(premise)]
     if premise.rounding:
@@ -111,7 +111,7 @@ def _on_rounding(premise: Premise) -> list[str]:
     return found
 
 
-@door.warnings.register
+@dispatch.warnings.register
 def warnings(premise: Premise) -> list[str]:
     sample, found = premise.sample, []
     ends = sample.n - sample.censored

@@ -8,7 +8,7 @@ import pandas as pd
 from plotly.graph_objects import Figure
 from scipy import special
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.arrays import Column, Floats
 from mixtests.data.columns import one_column
 from mixtests.data.files.reading import Reading
@@ -69,7 +69,7 @@ class UnitComparison(Displayed):
 
     def plot(self) -> Figure:
         """Each unit's rate, with its interval."""
-        return door.figure(self)
+        return dispatch.figure(self)
 
 
 def repeats(units: Any) -> bool:

@@ -9,7 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.arrays import Column
 from mixtests.data.columns import refuse_rows
 from mixtests.data.grid import find_grid, find_two_grids
@@ -57,11 +57,11 @@ class Premise(Memo):
 
     def assumptions(self) -> list[str]:
         """What is assumed, in sentences."""
-        return door.assumptions(self)
+        return dispatch.assumptions(self)
 
     def warnings(self) -> list[str]:
         """What a reader of any result on this sample should know."""
-        return door.warnings(self)
+        return dispatch.warnings(self)
 
 
 def _detected(sample: Sample) -> Rounding | None:
@@ -108,7 +108,7 @@ def settle(
     """Validate a sample, and settle its baseline and rounding. A premise is settled: see `honours_settings`."""
     if isinstance(durations, Premise):
         return durations
-    sample, baseline = as_sample(durations, events), as_baseline(baseline)
+    sample, baseline = as_sample(durations, events).with_ends(), as_baseline(baseline)
     _check_support(sample, baseline)
     detect = isinstance(resolution, str) and resolution == "auto"
     grid = _detected(sample) if detect else _given(sample, resolution)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from plotly.graph_objects import Figure
 from scipy import special
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.arrays import Floats, as_times
 from mixtests.errors import InputError, one_of, positive_number, share, whole_number
 
@@ -156,7 +156,7 @@ class Mixture(Population):
 
     def plot(self, kind: str = "density") -> Figure:
         """Its "density", "survival" or "hazard"."""
-        return door.figure(self, kind)
+        return dispatch.figure(self, kind)
 
 
 HOMOGENEOUS = Mixture([1], [1])

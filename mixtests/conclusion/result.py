@@ -1,10 +1,13 @@
 """`explain`, and the result that it returns."""
 
+import inspect
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, wraps
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
@@ -21,15 +24,14 @@ from mixtests.conclusion.wording.notes import notes
 from mixtests.conclusion.wording.sentences import Words, words_for
 from mixtests.data.files.reading import Reading
 from mixtests.data.sample import Durations
-from mixtests.diagnosis.plan import Plan
-from mixtests.diagnosis.result import Diagnosis
+from mixtests.diagnosis.result import Diagnosis, diagnose
 from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.display import Block, Displayed, plain_records, printable
 from mixtests.errors import InputError, SeedLike, result_of
 from mixtests.fitting.answers.bounds import Curve
 from mixtests.fitting.answers.decisions import Decisions
 from mixtests.fitting.fit import Fit
-from mixtests.fitting.premise import honours_settings, settle
+from mixtests.fitting.premise import Arguments, honours_settings
 from mixtests.memo import Memo
 from mixtests.models.baselines import BaselineLike
 from mixtests.simulation.engine import current_engine
@@ -92,11 +94,9 @@ class Explanation(Decisions, Memo, Displayed):
     ) -> "Explanation":
         """For a diagnosis that is already at hand."""
         plan, size = diagnosis.plan, diagnosis.premise.sample.low.size
-        reading = (
-            Reading(diagnosis.premise.sample, "")
-            if reading is None
-            else result_of("reading", reading, Reading, "read_durations")
-        )
+        if reading is None:
+            reading = diagnosis.reading or Reading(diagnosis.premise.sample, "")
+        reading = result_of("reading", reading, Reading, "read_durations")
         if reading.sample.low.size != size:
             raise InputError(f"The reading has {reading.sample.low.size:,} rows, and the sample has {size:,}.")
         current_engine().finish([[plan.verdict_request]], progress)
@@ -256,6 +256,25 @@ class Explanation(Decisions, Memo, Displayed):
         return door.figure(self, unit)
 
 
+def _keeps_a_diagnosis(function: Callable[Arguments, Explanation]) -> Callable[Arguments, Explanation]:
+    """Refuses a setting that contradicts a diagnosis. The function cannot tell a default from one that was named."""
+
+    @wraps(function)
+    def called(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Explanation:
+        given = inspect.signature(function).bind(*arguments, **keywords).arguments
+        if isinstance(held := given["durations"], Diagnosis):
+            own = {"alpha": held.alpha, "replications": held.plan.replications, "seed": held.plan.seed}
+            for name, value in own.items():
+                if given.get(name) is not None and not np.array_equal(given[name], value):
+                    raise InputError(
+                        f"A diagnosis brings its own {name}, {value}. To change it, pass the durations instead."
+                    )
+        return function(*arguments, **keywords)
+
+    return called
+
+
+@_keeps_a_diagnosis
 @honours_settings
 def explain(
     durations: Durations | Diagnosis,
@@ -309,14 +328,9 @@ def explain(
     >>> why.verdict, why.conclusion, why.headline
     ('mixture', 'order', 'The rate changed in 1890')
     """
-    if isinstance(durations, Diagnosis):
-        settings = (alpha, replications, seed, baseline, events is None, resolution, rounding)
-        if settings != (0.05, None, 0, "exponential", True, "auto", "auto"):
-            raise InputError(
-                "A diagnosis brings its own alpha, replications, seed, baseline, events, resolution and rounding. "
-                "To change one, pass the durations instead."
-            )
-        return Explanation.of(durations, dates, "", progress, reading=reading)
-    reading = durations if reading is None and isinstance(durations, Reading) else reading
-    plan = Plan.of(settle(durations, events, baseline, resolution, rounding), VERDICT_TEST, replications, seed)
-    return Explanation.of(Diagnosis.of(plan, alpha, progress), dates, "", progress, reading=reading)
+    if not isinstance(durations, Diagnosis):
+        durations = diagnose(
+            durations, VERDICT_TEST, alpha, replications, seed, baseline, events, resolution,
+            rounding=rounding, progress=progress,
+        )  # fmt: skip
+    return Explanation.of(durations, dates, "", progress, reading=reading)

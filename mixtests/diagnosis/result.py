@@ -11,6 +11,7 @@ from plotly.graph_objects import Figure
 
 from mixtests import door
 from mixtests.arrays import Column
+from mixtests.data.files.reading import Reading
 from mixtests.data.sample import Durations
 from mixtests.diagnosis import remarks
 from mixtests.diagnosis.dead_time import dead_time
@@ -64,18 +65,23 @@ class Diagnosis(Displayed):
         What a reader of the result should know.
     null_fit : MixtureFit
         The one-population fit.
+    reading : Reading or None
+        The one that was diagnosed. `explain` takes its dates, unit and columns.
     """
 
     plan: Plan
     alpha: float
     outcomes: dict[str, Outcome]
+    reading: Reading | None = None
 
     @classmethod
-    def of(cls, plan: Plan, alpha: float, progress: ProgressLike = None) -> "Diagnosis":
+    def of(
+        cls, plan: Plan, alpha: float, progress: ProgressLike = None, *, reading: Reading | None = None
+    ) -> "Diagnosis":
         alpha = require_enough(alpha, plan.replications)
         plan = plan.able_to_reject_at(alpha)
         run = current_engine().finish(plan.stages(with_verdict=False), progress)
-        return cls(plan, alpha, plan.outcomes(run, alpha))
+        return cls(plan, alpha, plan.outcomes(run, alpha), reading)
 
     @property
     def premise(self) -> Premise:
@@ -247,4 +253,4 @@ def diagnose(
     ('mixture', True)
     """
     plan = Plan.of(settle(durations, events, baseline, resolution, rounding), tests, replications, seed)
-    return Diagnosis.of(plan, alpha, progress)
+    return Diagnosis.of(plan, alpha, progress, reading=durations if isinstance(durations, Reading) else None)

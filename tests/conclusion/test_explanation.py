@@ -190,3 +190,24 @@ def test_the_command_line_and_the_report(tmp_path, capsys):
     assert "<h2>The rate changed after row 125</h2>" in report and "We tested whether 190 durations" in report
     main([*command, "--no-explain"])
     assert "conclusion" not in json.loads(capsys.readouterr().out)
+
+
+def test_a_diagnosis_keeps_its_reading():
+    rng = np.random.default_rng(0)
+    began = pd.date_range("2020-01-01", periods=200, freq="3D")
+    ended = began + pd.to_timedelta(np.ceil(rng.exponential(np.repeat([20, 200], 100))), "D")
+    table = pd.DataFrame({"start": began, "end": ended}).sample(frac=1, random_state=0)
+    reading = mixtests.read_durations(table.to_csv(index=False).encode())
+    direct = explain(reading)
+    assert direct.conclusion == "order" and "2020" in direct.headline
+    grouped = mixtests.diagnose_groups(reading, np.arange(200) % 2, tests="ds", replications=199)
+    for diagnosis in (mixtests.diagnose(reading, tests="ds", replications=199), grouped.pooled):
+        assert mixtests.explain(diagnosis).to_dict() == direct.to_dict()
+
+
+def test_a_setting_that_contradicts_a_diagnosis_is_refused():
+    diagnosis = mixtests.diagnose(quantiles(40), tests="ds", alpha=0.01, replications=199, seed=3)
+    for setting in ({"alpha": 0.05}, {"seed": 0}, {"replications": 999}, {"baseline": "weibull"}):
+        with pytest.raises(mixtests.InputError, match="brings its own"):
+            mixtests.explain(diagnosis, **setting)
+    assert mixtests.explain(diagnosis, alpha=0.01, seed=3).diagnosis.alpha == 0.01

@@ -14,10 +14,10 @@ from plotly.graph_objects import Figure
 from mixtests import door
 from mixtests.arrays import Column
 from mixtests.conclusion.evidence.adequacy import misfit_of
+from mixtests.conclusion.evidence.candidates import Candidate, by_bic
 from mixtests.conclusion.evidence.changes import levels_of
 from mixtests.conclusion.evidence.gathered import Evidence
 from mixtests.conclusion.evidence.parts import Tester
-from mixtests.conclusion.evidence.rivals import Rival, by_bic
 from mixtests.conclusion.rule import Case, Finding, decide
 from mixtests.conclusion.weighing import weighed
 from mixtests.conclusion.wording.notes import notes
@@ -65,7 +65,7 @@ class Explanation(Decisions, Memo, Displayed):
     conclusion, headline : str
         The label, and the answer in a few words.
     fit : Fit
-        The model of the headline, in which components that share one hump are one group.
+        The model of the headline, in which components that share one mode are one group.
     groups : pandas.DataFrame
         Those of `fit`.
     levels : pandas.DataFrame or None
@@ -193,8 +193,8 @@ class Explanation(Decisions, Memo, Displayed):
     @property
     def rows(self) -> list[int]:
         """The rows on which the answer rests, numbered from 1 as in their source. Usually there are none."""
-        strays = self.finding.strays
-        return [] if strays is None else self.diagnosis.premise.sample.rows[strays.positions].tolist()
+        outliers = self.finding.outliers
+        return [] if outliers is None else self.diagnosis.premise.sample.rows[outliers.positions].tolist()
 
     @property
     def break_after(self) -> int | None:
@@ -207,9 +207,9 @@ class Explanation(Decisions, Memo, Displayed):
         return int(self.diagnosis.premise.sample.rows[order.sequence[cut - 1]])
 
     @cached_property
-    def ranked(self) -> list[Rival]:
+    def ranked(self) -> list[Candidate]:
         changes = (model for change in self.evidence.changes for model in change.models)
-        return sorted([*self.evidence.rivals.models, *changes], key=by_bic)
+        return sorted([*self.evidence.candidates.models, *changes], key=by_bic)
 
     @property
     def fits(self) -> dict[str, Fit]:

@@ -1,4 +1,4 @@
-"""The pictures behind a conclusion: a pattern along the rows, stray rows, and every test's p-value."""
+"""The pictures behind a conclusion: a pattern along the rows, outlying rows, and every test's p-value."""
 
 from collections.abc import Mapping
 

@@ -1,1 +1,1 @@
-"""What a conclusion can rest on: rival models, their humps and misfit, the order, stray rows and the recording."""
+"""What a conclusion can rest on: candidate models, their modes and misfit, the order, outliers and the recording."""

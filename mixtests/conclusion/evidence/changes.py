@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from mixtests.arrays import Floats, Integers
+from mixtests.conclusion.evidence.candidates import STRONG, Candidate, by_bic
 from mixtests.conclusion.evidence.order import RUNS, STEP, TREND, Order, Pattern
 from mixtests.conclusion.evidence.parts import with_sample
-from mixtests.conclusion.evidence.rivals import STRONG, Rival, by_bic
 from mixtests.data.sample import as_sample
 from mixtests.errors import InputError
 from mixtests.fitting.answers.bounds import bounded
@@ -26,7 +26,7 @@ _BLOCKS_OF_A_TREND = 4
 @dataclass(frozen=True, eq=False)
 class Change:
     pattern: Pattern
-    models: list[Rival]  # One population with that pattern, the best first.
+    models: list[Candidate]  # One population with that pattern, the best first.
 
 
 def stretches_of(order: Order, pattern: Pattern) -> list[np.ndarray]:
@@ -53,7 +53,7 @@ def _change(premise: Premise, order: Order, pattern: Pattern, law: Model) -> Cha
         return Change(pattern, [])
     called = f"a {pattern.name}" if pattern.name in (STEP, TREND) else f"{in_words(steps)} steps"
     called += f" where {pattern.column} changes" * bool(pattern.column)
-    own, *others = (Rival(fit, called, steps * (not pattern.column)) for fit in fits)
+    own, *others = (Candidate(fit, called, steps * (not pattern.column)) for fit in fits)
     best = min([own, *(each for each in others if not each.unsound)], key=by_bic)
     return Change(pattern, list(dict.fromkeys([best, own])))
 
@@ -67,7 +67,7 @@ def changes_in(premise: Premise, order: Order, law: Model) -> list[Change]:
     return [Change(order.patterns[0], [])] * (order.patterns[0].name == RUNS or not found) + found
 
 
-def changing_groups(groups: Rival, order: Order, pattern: Pattern) -> JointFit:
+def changing_groups(groups: Candidate, order: Order, pattern: Pattern) -> JointFit:
     """The groups, with their shares, their times or both free to differ between the stretches, whichever is best."""
     fit, rows = groups.fit, rows_in_order(groups.fit.premise)
     strata = Strata(fit.search, [rows.take(each) for each in stretches_of(order, pattern)])

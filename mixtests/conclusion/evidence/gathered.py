@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from mixtests.conclusion.evidence.candidates import DECISIVE, Candidate, Candidates, candidates_of
 from mixtests.conclusion.evidence.changes import Change, changes_in, changing_groups, stretches_of
 from mixtests.conclusion.evidence.order import Order, order_of
 from mixtests.conclusion.evidence.parts import Tester, with_sample
 from mixtests.conclusion.evidence.recording import Mark, heaps_in, pile_in
-from mixtests.conclusion.evidence.rivals import DECISIVE, Rival, Rivals, rivals_of
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.verdict import NO_EVIDENCE
 from mixtests.fitting.mixture_fit import fit_mixture
@@ -60,8 +60,10 @@ class Evidence(Memo):
         return self.diagnosis.verdict != NO_EVIDENCE
 
     @property
-    def rivals(self) -> Rivals:
-        return rivals_of(self.premise)
+    def candidates(self) -> Candidates:
+        return candidates_of(self.premise)
+
+    rivals = candidates
 
     @cached_property
     def order(self) -> Order | None:
@@ -73,7 +75,7 @@ class Evidence(Memo):
         order = self.order
         if order is None or (order.p_value > ORDER_SHARE * self.alpha and order.patterns[0].lead < DECISIVE):
             return []
-        law = self.rivals.law.fit.model
+        law = self.candidates.law.fit.model
         return changes_in(self.premise, order, law if isinstance(law, str) else "weibull")
 
     @cached_property
@@ -82,11 +84,11 @@ class Evidence(Memo):
         assert self.order is not None
         return [self.tester.part(self.premise, side) for side in stretches_of(self.order, self.changes[0].pattern)]
 
-    def _along_the_rows(self, groups: Rival) -> JointFit:
+    def _along_the_rows(self, groups: Candidate) -> JointFit:
         assert self.order is not None
         return changing_groups(groups, self.order, self.changes[0].pattern)
 
-    def along_the_rows(self, groups: Rival) -> JointFit:
+    def along_the_rows(self, groups: Candidate) -> JointFit:
         return self.shared(Evidence._along_the_rows, groups)
 
     @cached_property

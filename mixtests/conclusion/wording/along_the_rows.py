@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from mixtests.conclusion.evidence.candidates import STRONG, Candidate
 from mixtests.conclusion.evidence.changes import levels_of
 from mixtests.conclusion.evidence.gathered import Evidence
 from mixtests.conclusion.evidence.order import RUNS, STEP, TREND
-from mixtests.conclusion.evidence.rivals import STRONG, Rival
 from mixtests.conclusion.wording.phrases import follow_up, rows_at, share_in_words, when
 from mixtests.diagnosis.verdict import NO_EVIDENCE
 from mixtests.fitting.fit import part_of
@@ -37,13 +37,13 @@ def _sides(evidence: Evidence) -> str:
     return f"{subject} by itself passes as one population" + f" (p = {values})" * (len(verdicts) <= _MOST_LISTED) + "."
 
 
-def levels(evidence: Evidence, model: Rival) -> tuple[str, np.ndarray]:
+def levels(evidence: Evidence, model: Candidate) -> tuple[str, np.ndarray]:
     """ "mean" or "median", and that between the steps, or at the two ends of a trend."""
     table = levels_of(model.fit, evidence.changes[0].pattern)
     return str(table.columns[0]), table.iloc[:, 0].to_numpy()
 
 
-def _moves(evidence: Evidence, model: Rival) -> str:
+def _moves(evidence: Evidence, model: Candidate) -> str:
     if not model.change:
         return f"The rate differs by a factor of about {evidence.changes[0].pattern.ratio:.2g}"
     name, found = levels(evidence, model)
@@ -53,7 +53,7 @@ def _moves(evidence: Evidence, model: Rival) -> str:
     return f"The {name} duration moves from {first} to {' to '.join(later)} {evidence.unit}".rstrip()
 
 
-def order_in_words(evidence: Evidence, model: Rival) -> tuple[str, str, str, str]:
+def order_in_words(evidence: Evidence, model: Candidate) -> tuple[str, str, str, str]:
     order, (change, *others), along = evidence.order, evidence.changes, _along(evidence)
     assert order is not None
     pattern, chance = change.pattern, f"Shuffled rows seldom show so strong a pattern (p = {format_p(order.p_value)})."
@@ -73,8 +73,8 @@ def order_in_words(evidence: Evidence, model: Rival) -> tuple[str, str, str, str
             otherwise + unless,
             "Look for a state that persists.",
         )
-    rivals = [e for e in others if e.models and change.models and e.models[0].bic - change.models[0].bic < STRONG]
-    alike = "".join(f" {e.models[0].change.capitalize()} would fit nearly as well." for e in rivals[:1])
+    candidates = [e for e in others if e.models and change.models and e.models[0].bic - change.models[0].bic < STRONG]
+    alike = "".join(f" {e.models[0].change.capitalize()} would fit nearly as well." for e in candidates[:1])
     if pattern.name == TREND:
         found = f"{_moves(evidence, model)}, steadily from the first row to the last. {chance}"
         otherwise = alike.strip() or "Sudden steps fit less well."
@@ -91,7 +91,7 @@ def order_in_words(evidence: Evidence, model: Rival) -> tuple[str, str, str, str
     return headline, found, _sides(evidence) + alike + unless, next_step
 
 
-def groups_along_the_rows(evidence: Evidence, groups: Rival) -> tuple[str, str]:
+def groups_along_the_rows(evidence: Evidence, groups: Candidate) -> tuple[str, str]:
     """An end for the headline, and a sentence. Both are empty if the groups are the same throughout."""
     order = evidence.order
     if order is None or not evidence.changes:

@@ -3,9 +3,9 @@
 import math
 
 from mixtests.conclusion.evidence.adequacy import CLEARLY_OFF, misfit_of
+from mixtests.conclusion.evidence.candidates import DECISIVE
 from mixtests.conclusion.evidence.gathered import Evidence
 from mixtests.conclusion.evidence.order import RUNS, why_no_order
-from mixtests.conclusion.evidence.rivals import DECISIVE
 from mixtests.conclusion.rule import Case, Finding
 from mixtests.conclusion.wording.phrases import misplaced, p_of, share_in_words
 from mixtests.fitting import cautions
@@ -31,7 +31,7 @@ def notes(evidence: Evidence, finding: Finding) -> list[str]:
     if finding.case is not Case.NONE_FITS and misfit_of(model.fit).p_value < CLEARLY_OFF:
         found.append(f"The fit is not exact: it misplaces about {misplaced(model)} in 100 ends.")
     if fit.joined and finding.case is Case.GROUPS:
-        found.append(f"{capitalised(model.called)} make {fit.components} humps, and each hump counts as one group.")
+        found.append(f"{capitalised(model.called)} make {fit.components} modes, and each mode counts as one group.")
     if not evidence.rejected and finding.case in (Case.GROUPS, Case.ONE_FAMILY, Case.NONE_FITS):
         found.append(
             f"The test for a mixture did not reject ({p_of(evidence.diagnosis)}), but another model fits far better."
@@ -47,9 +47,9 @@ def notes(evidence: Evidence, finding: Finding) -> list[str]:
         found.append(
             f"Values are heaped on multiples of {evidence.heaps.value:,.12g}. The fits read those as intervals."
         )
-    weibull = next((each.fit for each in evidence.rivals.models if each.fit.model == "weibull"), None)
+    weibull = next((each.fit for each in evidence.candidates.models if each.fit.model == "weibull"), None)
     if weibull and cautions.is_spike(weibull):
         found += cautions.of_maximum(weibull)
-    if left_out := evidence.rivals.not_fitted:
+    if left_out := evidence.candidates.not_fitted:
         found.append(f"Left out, with more parameters than the classes can determine: {left_out} of the models.")
     return found

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from mixtests.conclusion.evidence.adequacy import misfit_of
+from mixtests.conclusion.evidence.candidates import CAUSES, DECISIVE, GROUPS, SLIGHT, STRONG, Candidate
 from mixtests.conclusion.evidence.gathered import Evidence
-from mixtests.conclusion.evidence.influence import Strays
 from mixtests.conclusion.evidence.order import Order, Pattern
-from mixtests.conclusion.evidence.rivals import CAUSES, DECISIVE, GROUPS, SLIGHT, STRONG, Rival
+from mixtests.conclusion.evidence.outliers import Outliers
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.fitting.fit import Fit
 from mixtests.words import capitalised, format_number, format_p, listed
@@ -77,8 +77,8 @@ def lifetimes(fit: Fit, unit: str) -> list[str]:
     return found
 
 
-def groups_in_words(rival: Rival, unit: str) -> str:
-    fit = rival.described if rival.count > 1 else rival.fit
+def groups_in_words(candidate: Candidate, unit: str) -> str:
+    fit = candidate.described if candidate.count > 1 else candidate.fit
     parts = [f"{share_in_words(e)} {life}" for e, life in zip(fit.seen_weights, lifetimes(fit, unit), strict=True)]
     return "of the units seen, " * fit.selected + "about " + listed(parts)
 
@@ -88,12 +88,12 @@ def threshold_of(fit: Fit) -> float | None:
     return None if place is None else math.exp(fit.point[place])
 
 
-def law_in_words(rival: Rival, unit: str) -> str:
+def law_in_words(candidate: Candidate, unit: str) -> str:
     """With its own parameters where they say something, and otherwise with what it says of the sample."""
-    fit, last = rival.described, follow_up(rival.fit)
-    if rival.kind == GROUPS:
-        return rival.called
-    name = rival.called + " law" * (fit.model != CAUSES)
+    fit, last = candidate.described, follow_up(candidate.fit)
+    if candidate.kind == GROUPS:
+        return candidate.called
+    name = candidate.called + " law" * (fit.model != CAUSES)
     estimates = {key: value for key, value in fit.estimates.items() if key != "rate"}
     times = [key for key in estimates if key in ("scale", "median", "mean", "centre", "width", "characteristic life")]
     plain = len(estimates) <= 2 and fit.converged and fit.search.clock.name == "exponential"
@@ -124,14 +124,14 @@ def when(evidence: Evidence, order: Order, pattern: Pattern) -> str:
     return f"around {listed([f'{date.day} {date:%B} {date.year}' for date in dates])}"
 
 
-def rows_in_words(evidence: Evidence, strays: Strays) -> str:
+def rows_in_words(evidence: Evidence, outliers: Outliers) -> str:
     sample = evidence.premise.sample
-    named = [f"{sample.rows[at]:,} ({format_number(sample.middles[at])})" for at in strays.positions]
+    named = [f"{sample.rows[at]:,} ({format_number(sample.middles[at])})" for at in outliers.positions]
     return f"row{'s' * (len(named) > 1)} {listed(named)}"
 
 
-def misplaced(rival: Rival) -> str:
-    points = 100 * misfit_of(rival.fit).gap
+def misplaced(candidate: Candidate) -> str:
+    points = 100 * misfit_of(candidate.fit).gap
     return f"{points:.0f}" if points >= 10 else f"{points:.2g}"
 
 

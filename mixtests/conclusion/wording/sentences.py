@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mixtests.conclusion.evidence.adequacy import is_off
+from mixtests.conclusion.evidence.candidates import CAUSES, GROUPS, SINGLE, SLIGHT, Candidate
 from mixtests.conclusion.evidence.gathered import Evidence
-from mixtests.conclusion.evidence.rivals import CAUSES, GROUPS, SINGLE, SLIGHT, Rival
 from mixtests.conclusion.rule import Case, Finding
 from mixtests.conclusion.wording.along_the_rows import groups_along_the_rows, order_in_words
 from mixtests.conclusion.wording.phrases import (
@@ -41,16 +41,16 @@ class Words(NamedTuple):
     next_step: str
 
 
-def _risk_falls(rival: Rival) -> bool:
+def _risk_falls(candidate: Candidate) -> bool:
     """For a unit with average covariates, from the very start."""
-    times = rival.fit.premise.sample.middles
+    times = candidate.fit.premise.sample.middles
     at = np.geomspace(times[times > 0].min() / 100, times.max(), 20)
-    hazards = rival.fit.cumulative_hazard(at, np.zeros((at.size, rival.fit.time_effects.size)))
+    hazards = candidate.fit.cumulative_hazard(at, np.zeros((at.size, candidate.fit.time_effects.size)))
     return bool((np.diff(np.diff(hazards) / np.diff(at)) < 0).all())
 
 
 def _homogeneous(evidence: Evidence, _: Finding) -> Words:
-    sample, name, own = evidence.premise.sample, evidence.premise.baseline.name, evidence.rivals.baseline
+    sample, name, own = evidence.premise.sample, evidence.premise.baseline.name, evidence.candidates.baseline
     ends, p_value = sample.n - sample.censored, p_of(evidence.diagnosis)
     reach = "even clear groups" if ends < _FEW_ENDS else "groups that differ only a little, or a very small group,"
     found, next_step = f"one {name} population fits these durations ({p_value}).", "Use the one-population fit, and"
@@ -77,9 +77,9 @@ def _covariates(evidence: Evidence, _: Finding) -> Words:
 
 
 def _outlier(evidence: Evidence, finding: Finding) -> Words:
-    assert finding.strays is not None and finding.others is not None
-    others, several, name = finding.others, finding.strays.positions.size > 1, evidence.premise.baseline.name
-    rows, them = rows_in_words(evidence, finding.strays), "them" if several else "it"
+    assert finding.outliers is not None and finding.others is not None
+    others, several, name = finding.others, finding.outliers.positions.size > 1, evidence.premise.baseline.name
+    rows, them = rows_in_words(evidence, finding.outliers), "them" if several else "it"
     if others.verdict == OTHER_DEPARTURE:
         rest = f"show no sign of a mixture ({p_of(others)}), though they are not one {name} population either"
     elif others.verdict == NO_EVIDENCE:
@@ -87,7 +87,7 @@ def _outlier(evidence: Evidence, finding: Finding) -> Words:
     else:
         rest = f"give only weak evidence ({p_of(others)})"
     return Words(
-        f"The rejection rests on {f'{finding.strays.positions.size} rows' if several else 'one row'}",
+        f"The rejection rests on {f'{finding.outliers.positions.size} rows' if several else 'one row'}",
         f"{rows[0].upper()}{rows[1:]} stand{'s' * (not several)} far from the others, which "
         f"{lifetimes(finding.model.fit, evidence.unit)[0]}. Without {them}, the rest {rest}.",
         f"{'They' if several else 'It'} could be mistyped, or real: a very small group or a long tail looks the same.",
@@ -95,13 +95,13 @@ def _outlier(evidence: Evidence, finding: Finding) -> Words:
     )
 
 
-def _could_hide_more(evidence: Evidence, groups: Rival) -> bool:
-    more = (each for each in evidence.rivals.sound(GROUPS) if each.count > groups.count)
+def _could_hide_more(evidence: Evidence, groups: Candidate) -> bool:
+    more = (each for each in evidence.candidates.sound(GROUPS) if each.count > groups.count)
     return groups.count >= MOST_PARTS or any(each.bic < groups.bic + SLIGHT for each in more)
 
 
 def _groups(evidence: Evidence, finding: Finding) -> Words:
-    groups, single, unit = finding.model, evidence.rivals.single, evidence.unit
+    groups, single, unit = finding.model, evidence.candidates.single, evidence.unit
     fit, (changing, change) = groups.described, groups_along_the_rows(evidence, groups)
     headline = capitalised(
         f"{'at least ' * _could_hide_more(evidence, groups)}{in_words(groups.count)} distinct groups"
@@ -134,7 +134,7 @@ def _groups(evidence: Evidence, finding: Finding) -> Words:
     )
 
 
-def _takes_over(causes: Rival) -> float:
+def _takes_over(causes: Candidate) -> float:
     """The time from which the steeper cause is the greater risk."""
     fit = causes.fit
     early, late = sorted(fit.structure.leaves, key=lambda leaf: -fit.point[leaf.own[1]])
@@ -152,7 +152,7 @@ def _one_family(evidence: Evidence, finding: Finding) -> Words:
     law, groups, unit = finding.model, finding.other, evidence.unit
     alike = [
         e.called.removeprefix("one ")
-        for e in evidence.rivals.sound(SINGLE)
+        for e in evidence.candidates.sound(SINGLE)
         if abs(e.bic - law.bic) < SLIGHT and e is not law and not e.caution
     ][:3]
     also = f" The {listed(alike)} fit{'s' * (len(alike) == 1)} about as well." if alike else ""
@@ -209,10 +209,10 @@ def _outcome(finding: Finding, unit: str) -> str:
 
 
 def _swayed(evidence: Evidence, finding: Finding) -> Words:
-    assert finding.strays and finding.without
+    assert finding.outliers and finding.without
     return Words(
         "Undecided: the answer turns on one row",
-        f"{what_the_test_found(evidence)} But what explains it depends on {rows_in_words(evidence, finding.strays)}, "
+        f"{what_the_test_found(evidence)} But what explains it depends on {rows_in_words(evidence, finding.outliers)}, "
         f"which dwarfs all the others. Without it, {_outcome(finding.without, evidence.unit)}.",
         "It could be mistyped, or the far end of a long tail.",
         "Check it against the source. If it is wrong, correct it and test again.",
@@ -234,7 +234,7 @@ def _pile(evidence: Evidence, finding: Finding) -> Words:
 
 
 def _with_heaps(evidence: Evidence, finding: Finding, words: Words) -> Words:
-    explains = finding.model is evidence.rivals.baseline
+    explains = finding.model is evidence.candidates.baseline
     heaps, sample = evidence.heaps if explains else evidence.coarse_heaps, evidence.diagnosis.premise.sample
     if heaps is None or finding.case not in (Case.GROUPS, Case.ONE_FAMILY, Case.TIE, Case.NONE_FITS):
         return words

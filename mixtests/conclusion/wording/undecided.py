@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
+from mixtests.conclusion.evidence.candidates import CAUSES, GROUPS, SLIGHT, STRONG, Candidate
 from mixtests.conclusion.evidence.gathered import Evidence
-from mixtests.conclusion.evidence.rivals import CAUSES, GROUPS, SLIGHT, STRONG, Rival
 from mixtests.conclusion.rule import Finding, needed_lead
-from mixtests.conclusion.settling import LONGER, MOST_UNITS, units_to_settle
+from mixtests.conclusion.sample_size import LONGER, MOST_UNITS, units_to_decide
 from mixtests.conclusion.wording.phrases import about, follow_up, groups_in_words, law_in_words, what_the_test_found
 
 
-def _agreement(one: Rival, other: Rival) -> str:
+def _agreement(one: Candidate, other: Candidate) -> str:
     sample = one.fit.premise.sample
     start = max(sample.entry.min(), sample.middles[sample.middles > 0].min() / 2)
     times = np.geomspace(start, max(follow_up(one.fit), start), 200)
@@ -20,8 +20,11 @@ def _agreement(one: Rival, other: Rival) -> str:
     return f"Within the data, the two differ by at most {gap:g} points in the share that has ended by any time."
 
 
-def _needs(evidence: Evidence, truth: Rival, other: Rival) -> str:
-    (usual, longer), n = units_to_settle(truth, other, evidence.rivals, evidence.tester.seed), evidence.premise.sample.n
+def _needs(evidence: Evidence, truth: Candidate, other: Candidate) -> str:
+    (usual, longer), n = (
+        units_to_decide(truth, other, evidence.candidates, evidence.tester.seed),
+        evidence.premise.sample.n,
+    )
     if math.isnan(usual):
         return "more data"
     found = (
@@ -32,7 +35,7 @@ def _needs(evidence: Evidence, truth: Rival, other: Rival) -> str:
     return found
 
 
-def _to_settle(evidence: Evidence, groups: Rival, law: Rival) -> str:
+def _to_decide(evidence: Evidence, groups: Candidate, law: Candidate) -> str:
     if groups.kind == GROUPS and groups.count == 1:
         return "Report numbers, and no groups. More data would not part them, but a column that marks them could."
     names = ("the groups", "the causes" if law.fit.model == CAUSES else "the single law")
@@ -52,7 +55,7 @@ def tie_in_words(evidence: Evidence, finding: Finding) -> tuple[str, str, str, s
     weak = "Undecided: a weak sign, and nothing that explains it"
     if other is None:
         return weak, f"{found} But there are too few ends to fit anything else.", false_alarm, "Collect more data."
-    law, groups = (other, model) if model.kind == GROUPS or other is evidence.rivals.baseline else (model, other)
+    law, groups = (other, model) if model.kind == GROUPS or other is evidence.candidates.baseline else (model, other)
     lead, first, second = law.bic - groups.bic, law_in_words(law, unit), law_in_words(groups, unit)
     leaning = (
         "BIC hardly separates them"
@@ -66,11 +69,11 @@ def tie_in_words(evidence: Evidence, finding: Finding) -> tuple[str, str, str, s
     headline, otherwise = "Undecided: groups, or one smooth law", ""
     if groups.kind == GROUPS:
         otherwise = f"If there are groups, {groups_in_words(groups, unit)}."
-    if law is evidence.rivals.baseline:
+    if law is evidence.candidates.baseline:
         headline, otherwise = weak, f"{false_alarm} {otherwise}".rstrip()
     elif groups.kind == GROUPS and groups.count == 1:
         headline, otherwise = (
-            "Undecided: one hump, which no single law fits best",
+            "Undecided: one mode, which no single law fits best",
             "They may only imitate a smooth law that was not tried.",
         )
         choice = f"{found} A fit of {groups.called} is ahead of {first} by {lead:.1f} in BIC. "
@@ -78,4 +81,4 @@ def tie_in_words(evidence: Evidence, finding: Finding) -> tuple[str, str, str, s
     elif law.fit.model == CAUSES:
         headline = "Two kinds of ending: two groups, or two causes"
         otherwise += " If there are causes, every unit faces both an early risk and a late one."
-    return headline, choice, f"{otherwise} {_agreement(law, groups)}".strip(), _to_settle(evidence, groups, law)
+    return headline, choice, f"{otherwise} {_agreement(law, groups)}".strip(), _to_decide(evidence, groups, law)

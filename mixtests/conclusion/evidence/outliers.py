@@ -27,7 +27,7 @@ _FAR_APART = 3  # A duration this many times the next one stands alone.
 
 
 @dataclass(frozen=True, eq=False)
-class Strays:
+class Outliers:
     premise: Premise
     positions: Integers  # In the sample, the most extreme first.
     others: Premise
@@ -59,7 +59,7 @@ def _tail_chances(sample: Sample, fit: Fit, hazards: tuple[Floats, ...], which: 
     return np.where(sample.counts[which] > 0, np.minimum(late, early), 1)
 
 
-def _strays(premise: Premise, positions: Integers) -> Strays | None:
+def _outliers(premise: Premise, positions: Integers) -> Outliers | None:
     """None if the others cannot be fitted with the same terms."""
     sample = premise.sample
     if sample.low.size > _LARGE:
@@ -69,10 +69,10 @@ def _strays(premise: Premise, positions: Integers) -> Strays | None:
         fit_mixture(others, 1)
     except InputError:
         return None
-    return Strays(premise, positions, others) if others.sample.z.shape[1] == sample.z.shape[1] else None
+    return Outliers(premise, positions, others) if others.sample.z.shape[1] == sample.z.shape[1] else None
 
 
-def _suspects(premise: Premise) -> list[Integers]:
+def _extreme_rows(premise: Premise) -> list[Integers]:
     sample, fit = premise.sample, fit_mixture(premise, 1)
     entry, low, _ = hazards = hazard_rows(fit, rows_in_order(premise))
     chances, exposures = _tail_chances(sample, fit, hazards), (low - entry) * (sample.counts > 0)
@@ -90,17 +90,17 @@ def _suspects(premise: Premise) -> list[Integers]:
     return list(found.values())
 
 
-def candidates(premise: Premise) -> Iterator[Strays]:
+def suspects(premise: Premise) -> Iterator[Outliers]:
     """The most extreme row, then the two most extreme, and so on, each judged by the fit to the others."""
-    for positions in _suspects(premise):
-        yield from filter(None, [_strays(premise, positions)])
+    for positions in _extreme_rows(premise):
+        yield from filter(None, [_outliers(premise, positions)])
 
 
-def lone_giant(premise: Premise) -> Strays | None:
+def lone_giant(premise: Premise) -> Outliers | None:
     """The longest row, if it dwarfs all the others. It could sway a comparison of models by itself."""
     sample = premise.sample
     times = sample.low * (sample.counts > 0)
     second, first = np.argsort(times)[-2:]
     if sample.counts[first] > 1 or times[first] < _FAR_APART * times[second] or sample.n < _UNITS_FOR_EACH:
         return None
-    return _strays(premise, np.array([first]))
+    return _outliers(premise, np.array([first]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mixtests.arrays import Floats
-from mixtests.conclusion.evidence.rivals import GROUPS, SINGLE, SLIGHT, STRONG, Rival, Rivals
+from mixtests.conclusion.evidence.candidates import GROUPS, SINGLE, SLIGHT, STRONG, Candidate, Candidates
 from mixtests.conclusion.rule import needed_lead
 from mixtests.errors import InputError
 from mixtests.fitting.observation import design_of
@@ -31,7 +31,7 @@ class _Longer:
         return LONGER * self.follow_up.draw(rng, rows, n)
 
 
-def _large_sample(truth: Rival, design: Design, seed: int) -> Rows:
+def _large_sample(truth: Candidate, design: Design, seed: int) -> Rows:
     """Many samples like the data, as one."""
     wanted = _UNITS_WITH_COVARIATES if design.z.size else _UNITS
     copies = math.ceil(wanted / design.units)
@@ -51,13 +51,18 @@ def _large_sample(truth: Rival, design: Design, seed: int) -> Rows:
     return rows.take(counts > 0).merged() if rows.bracketed.any() else rows
 
 
-def _units(truth: Rival, challengers: list[Rival], design: Design, seed: int) -> float:
+def _units(truth: Candidate, challengers: list[Candidate], design: Design, seed: int) -> float:
     """Each unit adds the same to the true model's lead on average, with a variance of twice that."""
     rows, sizes = _large_sample(truth, design, seed), np.geomspace(10, MOST_UNITS, 300)
 
-    def height(rival: Rival) -> float:
-        search = searches.setdefault(key := (rival.fit.search.clock, rival.fit.search.origin), Search(rows, *key))
-        return float(search.from_point(rival.fit.model, rival.fit.point, rough=True).value) - rival.fit.parameters / 2
+    def height(candidate: Candidate) -> float:
+        search = searches.setdefault(
+            key := (candidate.fit.search.clock, candidate.fit.search.origin), Search(rows, *key)
+        )
+        return (
+            float(search.from_point(candidate.fit.model, candidate.fit.point, rough=True).value)
+            - candidate.fit.parameters / 2
+        )
 
     searches: dict[object, Search] = {}
     own, enough = height(truth), np.ones(sizes.size, bool)
@@ -70,9 +75,9 @@ def _units(truth: Rival, challengers: list[Rival], design: Design, seed: int) ->
     return float(sizes[~enough].max(initial=0)) if enough[-1] else math.inf
 
 
-def units_to_settle(truth: Rival, other: Rival, rivals: Rivals, seed: int) -> tuple[float, float]:
+def units_to_decide(truth: Candidate, other: Candidate, candidates: Candidates, seed: int) -> tuple[float, float]:
     """With the follow-up as it was, and with a longer one. Each is NaN where it cannot be worked out."""
-    singles = [each for each in rivals.sound(SINGLE) if not each.doubt][:_CHALLENGERS]
+    singles = [each for each in candidates.sound(SINGLE) if not each.doubt][:_CHALLENGERS]
     challengers = singles if truth.kind == GROUPS else [other]
     try:
         design = design_of(truth.fit.search.rows)

@@ -10,10 +10,9 @@ import pandas as pd
 from mixtests.arrays import Flags, Integers
 from mixtests.data.columns import one_column, refuse_rows
 from mixtests.errors import InputError
+from mixtests.models.combinations import MOST_CAUSES
 from mixtests.models.rows import NO_LABEL
 from mixtests.words import listed
-
-MOST_CAUSES = 10
 
 
 @dataclass(frozen=True, eq=False)

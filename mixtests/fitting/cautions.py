@@ -5,7 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from mixtests.fitting.estimate import Estimate
-from mixtests.fitting.search.climbing import LOWEST, SCALE
+from mixtests.fitting.search.newton import LOWEST, SCALE
+from mixtests.models.families import GOMPERTZ
 from mixtests.models.structure import Leaf
 from mixtests.words import format_number
 
@@ -19,8 +20,15 @@ def is_spike(fit: Estimate) -> bool:
     return bool((fit.point <= fit.limits[LOWEST])[spreads].any())
 
 
+def on_edge(fit: Estimate) -> bool:
+    """Whether a law's further shape, such as a power or a frailty variance, has run to an end of its range."""
+    return any(fit.on_limit[at] for leaf in fit.structure.leaves for at in leaf.own[1 + leaf.family.free_spread :])
+
+
 def _twins(fit: Estimate) -> set[int]:
-    """The components that have the same law and numbers as another."""
+    """The components that have the same law and numbers as another, and no label to tell them apart."""
+    if fit.search.rows.labelled:
+        return set()
     laws = [
         ([e.family for e in leaves], fit.point[[at for e in leaves for at in e.places]])
         for leaves in fit.structure.members
@@ -71,7 +79,11 @@ def _on_a_limit(fit: Estimate, leaf: Leaf, place: int) -> str:
             "value. Its numbers are only where the search stopped. It takes more ends that differ, or a known shape."
         )
     if place in leaf.own[1 + leaf.family.free_spread :]:
-        return f"The {name}'s likelihood is highest at the edge of the range of its last parameter."
+        parameter = list(leaf.described(fit.point))[-1 if leaf.family is not GOMPERTZ else -2]
+        return (
+            f"The {name}'s likelihood is highest at the edge of the range of its {parameter}. A fit on the edge is no "
+            "evidence for its law, and its bounds can miss: prefer a plainer one."
+        )
     return f"The {name} has no finite maximum here: its parameters run off to a limit."
 
 

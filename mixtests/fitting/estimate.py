@@ -14,8 +14,8 @@ from mixtests.arrays import Flags, Floats, as_times
 from mixtests.fitting.fitted_rows import rows_in_order
 from mixtests.fitting.likelihood import log_terms, thinned
 from mixtests.fitting.premise import Premise
-from mixtests.fitting.search.climbing import HIGHEST, LOWEST, SCALE, Tops
 from mixtests.fitting.search.maximum import Search
+from mixtests.fitting.search.newton import HIGHEST, LOWEST, SCALE, Maxima
 from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT, terms_of
 from mixtests.memo import Memo
 from mixtests.models.combinations import Model
@@ -53,7 +53,7 @@ def time_of(log_survival: Callable[[Floats], Floats], ended: Floats, span: tuple
     return crossing(lambda x: log_hazard_sum(log_survival(x)) - target, *ends) + np.maximum(short, 0)
 
 
-def covariance_at(top: Tops, limits: Floats) -> Floats:
+def covariance_at(top: Maxima, limits: Floats) -> Floats:
     """The inverse of the observed information, with any parameter that is on its limit held there."""
     held = (top.point <= limits[LOWEST]) | (top.point >= limits[HIGHEST])
     scales = np.outer(limits[SCALE] * ~held, limits[SCALE] * ~held)
@@ -66,7 +66,7 @@ class Estimate(Memo):
     premise: Premise
     model: Model
     search: Search
-    top: Tops
+    top: Maxima
     joined: tuple[Group, ...] = ()  # Where several components count as one group.
 
     @property

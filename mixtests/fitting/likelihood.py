@@ -1,11 +1,15 @@
-"""The one likelihood, and the table of columns on which it is climbed.
+"""The one likelihood, and the table of columns on which it is maximised.
 
 A row contributes count·[log f(low) if low = high, else log(S(low) − S(high))] − count·log(S(entry) − S(seen_by)),
 where S is the survival of the whole model. `log_terms` defines that, and `kernels.any_model` is a faster way to it.
+
+A label on an end keeps only that law's part of f: hₖ·S among causes, and wₖ·fₖ among groups (Mendenhall & Hader,
+1958). In an interval that part is integrated.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,12 +17,16 @@ from mixtests.arrays import Floats, Integers
 from mixtests.fitting.terms import EXACT, FAR, GAP, LOG, WEIGHT, terms_of
 from mixtests.kernels.any_model import BETWEEN, ENDED, RUNNING
 from mixtests.models.baselines import Baseline
-from mixtests.models.rows import Rows
+from mixtests.models.quadrature import gauss_nodes
+from mixtests.models.rows import NO_LABEL, Rows
 
 # A function of log time, along the last axis. It may add axes in front: components, or trial parameters.
 Curve = Callable[[Floats], Floats]
 _NARROW = 1e-6  # In log time. Narrower than this, a difference of survivals would lose its digits.
 _CLASSES = 5_000
+_NODES = {0.1: 4, 1.0: 16, np.inf: 64}  # For an interval up to so wide in log time. Each divides the kernel's block.
+KIND, STRATUM, LABEL, NODES = range(2, 6)  # The fields of a run, after its first column and its end.
+Run = tuple[Floats, int, int, int, int]  # Its columns with their covariates, and those fields.
 
 
 def log_terms(log_sf: Curve, log_pdf: Curve, logs: Floats, exact: Floats, gaps: Floats) -> Floats:
@@ -48,12 +56,15 @@ def _condensed(run: Floats, bins: int) -> Floats:
     steps = np.floor((logs - logs.min()) * (bins / (np.ptp(logs) or 1.0)))
     begins = np.append(True, (steps[1:] != steps[:-1]) | (breadth[1:] != breadth[:-1]))
     begins[np.concatenate([outer, size - outer, np.arange(0, size, max(size // bins, 2))])] = True
+    # The earliest end limits a threshold, so it has a bin to itself and no column may come before it.
+    begins[1:] |= np.diff(logs == logs.min())
     begins[1:] &= (logs[1:] != logs[:-1]) | (breadth[1:] != breadth[:-1])
     firsts = np.flatnonzero(begins)
     total = np.add.reduceat(run[WEIGHT], firsts)
     mean, gap = (np.add.reduceat(run[WEIGHT] * run[field], firsts) / total for field in (LOG, GAP))
     centred = logs - mean.repeat(np.diff(firsts, append=size))
     spread = np.sqrt(np.add.reduceat(run[WEIGHT] * centred * centred, firsts) / total)
+    spread = np.minimum(spread, mean - logs.min())
     two = spread > 1e-12
     lower = np.stack([mean - spread * two, total / (1 + two), run[EXACT, firsts], gap])
     return np.concatenate([lower, (lower + np.outer([2, 0, 0, 0], spread))[:, two]], axis=1)
@@ -61,16 +72,16 @@ def _condensed(run: Floats, bins: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Likelihood:
-    """Columns as in `Terms`, in runs of one kind, one sign and one stratum."""
+    """Columns as in `Terms`, in runs of one kind, one sign, one stratum and one label."""
 
     table: Floats
     z: Floats
-    runs: Integers  # The first column, the end, the kind and the stratum of each.
+    runs: Integers
     constant: float  # Turns the densities of log times into those of the durations.
 
     @classmethod
     def of(cls, strata: Sequence[Rows], clock: Baseline, origin: float = 0.0) -> "Likelihood":
-        parts, constant = list[tuple[Floats, int, int]](), 0.0
+        parts, constant = list[Run](), 0.0
         for stratum, rows in enumerate(strata):
             terms = terms_of(rows, clock, origin)
             table, size = terms.table[0], rows.low.size
@@ -81,30 +92,59 @@ class Likelihood:
                 table[LOG, narrow] -= table[GAP, narrow] / 2
                 table[EXACT, narrow], table[GAP, narrow] = 1, 0
             table = np.concatenate([table, terms.z]) if terms.covariates and terms.z is not None else table
-            parts += [(run, kind, stratum) for run, kind in _runs_in(table)]
+            labelled = {NO_LABEL: table}
+            if rows.labelled:  # The columns of truncation, which follow the rows', have no label.
+                labels = np.pad(rows.label, (0, table.shape[1] - size), constant_values=NO_LABEL)
+                labelled = {label: table[:, labels == label] for label in np.unique(labels).tolist()}
+            for label, columns in labelled.items():
+                parts += [(run, kind, stratum, label, 1) for run, kind in _runs_in(columns)]
         return cls._joined(parts, float(constant))
 
     @classmethod
-    def _joined(cls, parts: Sequence[tuple[Floats, int, int]], constant: float) -> "Likelihood":
-        whole = np.ascontiguousarray(np.concatenate([run for run, _, _ in parts], axis=1))
-        ends = np.cumsum([run.shape[1] for run, _, _ in parts])
-        runs = [(end - run.shape[1], end, kind, stratum) for end, (run, kind, stratum) in zip(ends, parts, strict=True)]
+    def _joined(cls, parts: Sequence[Run], constant: float) -> "Likelihood":
+        whole = np.ascontiguousarray(np.concatenate([run for run, *_ in parts], axis=1))
+        ends = np.cumsum([run.shape[1] for run, *_ in parts])
+        runs = [(end - run.shape[1], end, *fields) for end, (run, *fields) in zip(ends, parts, strict=True)]
         return cls(whole[:4], whole[4:], np.array(runs), constant)
 
     @property
     def columns(self) -> int:
         return self.table.shape[1]
 
+    @property
+    def labels(self) -> Integers:
+        """Of each column."""
+        return self.runs[:, LABEL].repeat(self.runs[:, 1] - self.runs[:, 0])
+
+    @cached_property
+    def at_nodes(self) -> "Likelihood":
+        """For the kernel alone: each labelled interval as exact ends at nodes, with their log weights for EXACT."""
+        if not ((self.runs[:, KIND] == BETWEEN) & (self.runs[:, LABEL] != NO_LABEL)).any():
+            return self
+        parts, whole = list[Run](), np.concatenate([self.table, self.z])
+        for first, end, kind, stratum, label, _ in self.runs.tolist():
+            run = whole[:, first:end]
+            if kind != BETWEEN or label == NO_LABEL:
+                parts.append((run, kind, stratum, label, 1))
+                continue
+            counts = np.array(list(_NODES.values()))[np.searchsorted(list(_NODES), run[GAP])]
+            for count in np.unique(counts).tolist():
+                depths, log_weights = gauss_nodes(run[GAP, counts == count], count)
+                nodes = run[:, counts == count].repeat(count, axis=1)
+                nodes[LOG], nodes[EXACT], nodes[GAP] = nodes[LOG] - depths.ravel(), log_weights.ravel(), 0
+                parts.append((nodes, ENDED, stratum, label, count))
+        return self._joined(parts, self.constant)
+
     def condensed(self, bins: int, intervals: bool) -> "Likelihood":
         """Nearly the same likelihood from far fewer columns. Columns that differ in covariates cannot be merged."""
         if self.z.size:
             return self
         parts, changed = [], False
-        for first, end, kind, stratum in self.runs.tolist():
+        for first, end, kind, stratum, label, nodes in self.runs.tolist():
             run = self.table[:, first:end]
             long = end - first > 3 * bins or run[LOG, 0] == run[LOG, -1]
             merge = long and end - first > 3 and (intervals or kind != BETWEEN)
-            parts.append((_condensed(run, bins) if merge else run, kind, stratum))
+            parts.append((_condensed(run, bins) if merge else run, kind, stratum, label, nodes))
             changed |= merge
         return self._joined(parts, self.constant) if changed else self
 
@@ -124,9 +164,10 @@ def _runs_in(table: Floats) -> Iterator[tuple[Floats, int]]:
 
 
 def thinned(rows: Rows, most: int) -> Rows:
-    """Evenly spaced rows that stand for the others, with the ends and the units still running thinned apart."""
+    """Evenly spaced rows that stand for the others, with the units still running and each cause thinned apart."""
     strides = np.ones(rows.low.size)
-    for which in (np.flatnonzero(rows.ended), np.flatnonzero(~rows.ended)):
+    kinds = np.where(rows.ended, rows.label, NO_LABEL - 1)
+    for which in (np.flatnonzero(kinds == kind) for kind in np.unique(kinds)):
         stride = max(2 * which.size // most, 1)
         strides[which] = stride * (np.arange(which.size) % stride == 0)
     return replace(rows, counts=rows.counts * strides).take(strides > 0)

@@ -39,7 +39,7 @@ class _Spans:
         left = self._from(self.first, counts * (self.after == self.first)) + ends.cumsum() - ends
         return ends, np.maximum(self._from(self.enters, counts) - left, np.maximum(ends, 1e-300))
 
-    def settle(self, hazards: Floats, counts: Floats, steps: int) -> tuple[Floats, Floats]:
+    def iterate(self, hazards: Floats, counts: Floats, steps: int) -> tuple[Floats, Floats]:
         for _ in range(steps):
             ends, at_risk = self.tally(hazards, counts)
             hazards, before = ends / at_risk, hazards
@@ -125,7 +125,7 @@ class SurvivalEstimate:
         if self.spans.overlap:
             rng, hazards = np.random.default_rng(0), (self.ends + 0.01) / (self.at_risk + 0.02)
             steps = max(20, _RESAMPLE_STEPS * _RESAMPLE_BUDGET // max(self.spans.counts.size, _RESAMPLE_BUDGET))
-            tallies = [self.spans.settle(hazards, rng.gamma(self.spans.counts), steps) for _ in range(_RESAMPLES)]
+            tallies = [self.spans.iterate(hazards, rng.gamma(self.spans.counts), steps) for _ in range(_RESAMPLES)]
             low, high = np.quantile(
                 [np.cumprod(1 - ends / at_risk) for ends, at_risk in tallies], [0.025, 0.975], axis=0
             )
@@ -204,7 +204,7 @@ def survival_estimate(rows: Rows, steps: int = _MOST_STEPS) -> SurvivalEstimate:
     if rows.truncated:
         seen = np.maximum(np.searchsorted(right, rows.seen_by, "right"), np.maximum(after, first + 1))
         spans = _LimitedSpans(**vars(spans), closes=np.where(rows.seen_by < np.inf, seen, right.size + 1))
-    ends, at_risk = spans.settle(1 / np.arange(right.size + 1, 1, -1), rows.counts, steps)
+    ends, at_risk = spans.iterate(1 / np.arange(right.size + 1, 1, -1), rows.counts, steps)
     return SurvivalEstimate(
         start, np.where(np.nextafter(left, np.inf) == right, right, left), right, ends, at_risk, spans, end
     )

@@ -1,7 +1,7 @@
 """Newton's method on the likelihood of any model.
 
 The probability of a column is a signed sum of *terms*, each a component's weight times a product of its laws' curves.
-So its derivatives follow from the laws' jets, whatever the laws are. Those that `laws` lacks come in as `given`.
+So its derivatives follow from those of the curves, whatever the laws are. Those that `laws` lacks come in as `given`.
 
 A *slot* is one parameter of one law, or after all those a component's log odds. `places` says, for each stratum of
 the sample, where a slot stands in a point, with -1 for one that is 0. The covariates' coefficients end a point.
@@ -13,14 +13,14 @@ import numpy as np
 
 from mixtests.arrays import Floats, Integers
 from mixtests.kernels.compiler import helper, kernel
-from mixtests.kernels.laws import GIVEN, fill_jet, slope_row
+from mixtests.kernels.laws import GIVEN, fill_derivatives, slope_row
 from mixtests.kernels.newton import solve
 from mixtests.kernels.rows import complement, hold
 from mixtests.kernels.simd import exp, log
 
 ENDED, RUNNING, BETWEEN = range(3)  # The kinds of column.
-VALUE, DAMPING, STATE = range(3)  # What is kept of each climb.
-CLIMBING, ARRIVED = 0.0, 1.0
+VALUE, DAMPING, STATE = range(3)  # What is kept of each start.
+MOVING, ARRIVED = 0.0, 1.0
 _BLOCK, _LONGEST_STEP = 256, 1.5
 _SEEN_AT_ALL = -250.0  # The log chance of being observed. Below it, the sum would cancel to noise.
 
@@ -42,7 +42,7 @@ def _add(a: int, b: int, row: Floats, w: Floats, places: Integers, slots: Intege
 
 @helper
 def _weigh(
-    kind: int, terms: Integers, log_weights: Floats, jets: Floats, w: Floats, shares: Floats, masses: Floats
+    kind: int, terms: Integers, log_weights: Floats, curves: Floats, w: Floats, shares: Floats, masses: Floats
 ) -> float:
     """Each term's signed share of its column, and each component's. Returns the log-likelihood."""
     size, count = w.size, terms.shape[0]
@@ -55,7 +55,7 @@ def _weigh(
             share[i] = 0.0
         for leaf in range(terms.shape[1] - 1):
             if terms[t, 1 + leaf] >= 0:
-                curve = jets[leaf, terms[t, 1 + leaf], 0]
+                curve = curves[leaf, terms[t, 1 + leaf], 0]
                 for i in range(size):
                     share[i] += curve[i]
         for i in range(size):
@@ -88,11 +88,38 @@ def _weigh(
 
 
 @helper
+def _weigh_nodes(
+    nodes: int, term: Integers, log_weights: Floats, curves: Floats, table: Floats, share: Floats, masses: Floats
+) -> float:
+    """As `_weigh`, where one term is integrated over a row's `nodes` columns. The table has their log weights."""
+    size, value = table.shape[1], 0.0
+    for i in range(size):
+        share[i] = log_weights[term[0]] + table[2, i]
+    for leaf in range(term.size - 1):
+        if term[1 + leaf] >= 0:
+            for i in range(size):
+                share[i] += curves[leaf, term[1 + leaf], 0, i]
+    for first in range(0, size, nodes):
+        top, total = -1e300, 0.0
+        for i in range(first, first + nodes):
+            top = max(top, share[i])
+        for i in range(first, first + nodes):
+            share[i] = exp(max(share[i] - top, -200.0))
+            total += share[i]
+        for i in range(first, first + nodes):
+            share[i] /= total
+            masses[term[0], i] = share[i]
+        value += table[1, first] * (top + log(total))
+    return value
+
+
+@helper
 def _differentiate(
+    nodes: int,
     terms: Integers,
     slots: Integers,
     places: Integers,
-    jets: Floats,
+    curves: Floats,
     w: Floats,
     shares: Floats,
     slopes: Floats,
@@ -107,18 +134,23 @@ def _differentiate(
             leaf = slots[a, 0]
             if leaf < 0 or terms[t, 1 + leaf] < 0:
                 continue
-            jet, at, slope = jets[leaf, terms[t, 1 + leaf]], slope_row(slots[a, 1]), slopes[a]
-            one = jet[at]
+            own, at, slope = curves[leaf, terms[t, 1 + leaf]], slope_row(slots[a, 1]), slopes[a]
+            one = own[at]
             for i in range(size):
                 slope[i] += share[i] * one[i]
             for b in range(a + 1):
                 partner = slots[b, 0]
                 if terms[t, 1 + partner] >= 0:
-                    other = jets[partner, terms[t, 1 + partner], slope_row(slots[b, 1])]
-                    bend, same = jet[at + 1 + min(slots[b, 1], slots[a, 1])], 1.0 if partner == leaf else 0.0
+                    other = curves[partner, terms[t, 1 + partner], slope_row(slots[b, 1])]
+                    bend, same = own[at + 1 + min(slots[b, 1], slots[a, 1])], 1.0 if partner == leaf else 0.0
                     for i in range(size):
                         row[i] = share[i] * one[i] * other[i] + share[i] * same * bend[i]
                     _add(a, b, row, w, places, slots, second, by)
+    for a in range(count if nodes > 1 else 0):  # A row's slope is the sum of its nodes', and the first holds it.
+        for first in range(0, size, nodes):
+            for i in range(first + 1, first + nodes):
+                slopes[a, first] += slopes[a, i]
+                slopes[a, i] = 0.0
     for a in range(count):
         for b in range(a + 1 if places[a] >= 0 else 0):
             one, other = slopes[a], slopes[b]
@@ -169,27 +201,28 @@ def advance(
     rounds: int,
     tolerance: float,
 ) -> None:
-    """Take up to `rounds` damped Newton steps in each climb, within `limits`: the lowest, the highest and the scale.
+    """Take up to `rounds` damped Newton steps from each start, within `limits`: the lowest, the highest and the scale.
 
-    `runs` has the first column, the end, the kind, the stratum and the number of terms of each run of like columns.
+    `runs` has the first column, the end, the kind, the stratum, the list of terms, its length, and the columns to a
+    row, of each run of like columns. A label only shortens a column's list of terms.
     `laws` has each law's code, first slot and number of slots. `slots` has each slot's law or -1, its number in that
-    law, its component, and 1 for a location. `terms` is (kind, term): its component, then each law's curve or -1.
-    `points` is (climb, best so far or next to try, parameter). `derivatives` are those at the best.
+    law, its component, and 1 for a location. `terms` is (list, term): its component, then each law's curve or -1.
+    `points` is (start, best so far or next to try, parameter). `derivatives` are those at the best.
     """
     size, count, components = points.shape[2], slots.shape[0], slots[-1, 2] + 1
-    jets = np.zeros((laws.shape[0], 2, max(given.shape[3], 6), _BLOCK))
+    curves = np.zeros((laws.shape[0], 2, max(given.shape[3], 6), _BLOCK))
     shares, slopes = np.zeros((terms.shape[1] + 2, _BLOCK)), np.zeros((count, _BLOCK))
     by, times = np.zeros((count if z.shape[0] > 0 else 0, _BLOCK)), np.zeros((2, _BLOCK))
     found, scaled, factor = np.zeros((size + 1, size)), np.zeros((size + 1, size)), np.zeros((size, size))
     step, log_weights = np.zeros(size), np.zeros(components)
-    for climb in range(points.shape[0]):
-        here, trial, state, kept = points[climb, 0], points[climb, 1], states[climb], derivatives[climb]
-        for _ in range(rounds if state[STATE] == CLIMBING else 0):
+    for start in range(points.shape[0]):
+        here, trial, state, kept = points[start, 0], points[start, 1], states[start], derivatives[start]
+        for _ in range(rounds if state[STATE] == MOVING else 0):
             found[:] = 0.0
             value = 0.0
             for run in range(runs.shape[0]):
-                kind, place, listed = runs[run, 2], places[runs[run, 3]], terms[runs[run, 2], : runs[run, 4]]
-                odds, total, units = place[count - components :], 0.0, 0.0
+                kind, place, listed = runs[run, 2], places[runs[run, 3]], terms[runs[run, 4], : runs[run, 5]]
+                odds, nodes, total, units = place[count - components :], runs[run, 6], 0.0, 0.0
                 for j in range(components):
                     log_weights[j] = trial[odds[j]] if odds[j] >= 0 else 0.0
                     total += math.exp(log_weights[j])
@@ -211,15 +244,21 @@ def advance(
                             if laws[leaf, 0] == GIVEN:
                                 for row in range(slope_row(laws[leaf, 2])):
                                     for i in range(w.size):
-                                        jets[leaf, curve, row, i] = given[climb, leaf, curve, row, first + i]
+                                        curves[leaf, curve, row, i] = given[start, leaf, curve, row, first + i]
                             else:
                                 log_spread = trial[place[slot + 1]] if laws[leaf, 2] > 1 else 0.0
                                 density, x = kind == ENDED and curve == 0, times[curve, : w.size]
-                                fill_jet(laws[leaf, 0], density, x, trial[place[slot]], log_spread, jets[leaf, curve])
+                                location, own = trial[place[slot]], curves[leaf, curve]
+                                fill_derivatives(laws[leaf, 0], density, x, location, log_spread, own)
                     slopes[:] = 0.0
                     by[:] = 0.0
-                    value += _weigh(kind, listed, log_weights, jets, w, shares, slopes[count - components :])
-                    _differentiate(listed, slots, place, jets, w, shares, slopes, found, by)
+                    masses = slopes[count - components :]
+                    if nodes > 1:
+                        block = table[:, first : first + w.size]
+                        value += _weigh_nodes(nodes, listed[0], log_weights, curves, block, shares[0], masses)
+                    else:
+                        value += _weigh(kind, listed, log_weights, curves, w, shares, masses)
+                    _differentiate(nodes, listed, slots, place, curves, w, shares, slopes, found, by)
                     for a in range(count):
                         total = 0.0
                         for i in range(w.size):
@@ -227,7 +266,7 @@ def advance(
                         found[size, max(place[a], 0)] += total if place[a] >= 0 else 0.0
                     _add_covariates(z, first, w, slots, place, by, slopes, found)
                 for j in range(1, components):  # The weights add up to 1.
-                    mass = units * math.exp(log_weights[j])
+                    mass = units / nodes * math.exp(log_weights[j])
                     found[size, odds[j]] -= mass
                     found[odds[j], odds[j]] -= mass
                     for other in range(1, components):

@@ -1,6 +1,6 @@
 """A law's log survival or log density with its derivatives, for the laws that are fitted most often.
 
-A *jet* has a row for the value. Then, for each parameter a in turn, it has the derivative by a, and the second
+Its *table* has a row for the value. Then, for each parameter a in turn, it has the derivative by a, and the second
 derivatives by a and each parameter up to a. Here the parameters are the location and the log spread.
 """
 
@@ -30,8 +30,8 @@ def _normal_tail(w: float) -> float:
 
 
 @helper
-def fill_jet(law: int, density: bool, x: Floats, location: float, log_spread: float, jet: Floats) -> None:
-    value, first, second, w = jet[0], jet[1], jet[2], jet[3]
+def fill_derivatives(law: int, density: bool, x: Floats, location: float, log_spread: float, table: Floats) -> None:
+    value, first, second, w = table[0], table[1], table[2], table[3]
     steepness, size, flag = math.exp(-log_spread), x.size, 1.0 if density else 0.0
     for i in range(size):
         w[i] = max((x[i] - location) * steepness, -1e7)
@@ -55,7 +55,7 @@ def fill_jet(law: int, density: bool, x: Floats, location: float, log_spread: fl
             value[i] = _normal_tail(w[i])
             hazard = math.exp(-0.5 * w[i] * w[i] - _LOG_ROOT_TWO_PI - value[i]) if w[i] < 1e3 else w[i] + 1.0 / w[i]
             first[i], second[i] = -hazard, hazard * (w[i] - hazard)
-    by_both, by_spread_twice = jet[4], jet[5]
+    by_both, by_spread_twice = table[4], table[5]
     for i in range(size):  # From derivatives by w to those by the parameters.
         at, slope, mixed = w[i], first[i], second[i] * w[i] + first[i]
         value[i] -= flag * log_spread

@@ -1,19 +1,20 @@
 """The ways to build a model from laws. A model is a value: it holds no numbers, and knows nothing of data."""
 
 from dataclasses import dataclass
-from typing import ClassVar, TypeAlias
+from typing import TypeAlias
 
 from mixtests.errors import InputError, one_of
 from mixtests.models.families import LAWS, Family, as_family
 from mixtests.words import in_words, listed
 
 NEVER = "never"
-MOST_PARTS = 5
+MOST_PARTS = 5  # That a search can tell apart without labels.
+MOST_CAUSES = 10
 
 
-def _checked(owner: str, parts: tuple["Model", ...], allowed: tuple[type, ...], most: int) -> tuple["Model", ...]:
-    if not 1 <= len(ending := [part for part in parts if not _is_never(part)]) <= most:
-        raise InputError(f"{owner} takes 1 to {most} laws that end, not {len(ending)}.")
+def _checked(owner: str, parts: tuple["Model", ...], allowed: tuple[type, ...]) -> tuple["Model", ...]:
+    if not 1 <= len(ending := [part for part in parts if not _is_never(part)]) <= MOST_CAUSES:
+        raise InputError(f"{owner} takes 1 to {MOST_CAUSES} laws that end, not {len(ending)}.")
     for part in ending:
         inner = part.model if isinstance(part, Delayed) else part
         if isinstance(inner, Groups | Causes) and not isinstance(inner, allowed):
@@ -32,7 +33,8 @@ class Groups:
     Parameters
     ----------
     *laws : str, Causes or Delayed
-        One to five: "exponential" or keys of `FAMILIES`. Add "never" for a share that never ends.
+        One to five: "exponential" or keys of `FAMILIES`. Add "never" for a share that never ends. For a sample with
+        causes, a law for each of up to ten, in their sorted order.
     shapes : str
         "own" gives each group its shape. With "common", groups of the same law differ only in scale.
 
@@ -45,12 +47,11 @@ class Groups:
 
     laws: tuple["Model", ...]
     shapes: str
-    most: ClassVar[int] = MOST_PARTS
 
     def __init__(self, *laws: "Model", shapes: str = "own") -> None:
         if sum(map(_is_never, laws)) > 1:
             raise InputError('Groups takes "never" only once: two shares that never end cannot be told apart.')
-        object.__setattr__(self, "laws", _checked("Groups", laws, (Causes,), self.most))
+        object.__setattr__(self, "laws", _checked("Groups", laws, (Causes,)))
         object.__setattr__(self, "shapes", one_of("shapes", shapes, ("own", "common")))
 
     def __repr__(self) -> str:
@@ -78,7 +79,8 @@ class Causes:
     Parameters
     ----------
     *laws : str or Delayed
-        One to five: "exponential" or keys of `FAMILIES`.
+        One to five: "exponential" or keys of `FAMILIES`. For a sample with causes, a law for each of up to ten, in
+        their sorted order.
 
     Examples
     --------
@@ -92,7 +94,7 @@ class Causes:
     def __init__(self, *laws: "Model") -> None:
         if any(map(_is_never, laws)):
             raise InputError('"never" is no law for a cause. For a share that never ends, put Causes inside Groups.')
-        object.__setattr__(self, "laws", _checked("Causes", laws, (), MOST_PARTS))
+        object.__setattr__(self, "laws", _checked("Causes", laws, ()))
 
     def __repr__(self) -> str:
         return f"Causes({', '.join(map(repr, self.laws))})"

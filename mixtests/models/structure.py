@@ -88,6 +88,11 @@ class Structure:
     def members(self) -> list[list[Leaf]]:
         return [[leaf for leaf in self.leaves if leaf.component == each] for each in range(self.components)]
 
+    @cached_property
+    def competing(self) -> bool:
+        """Whether any unit faces several laws at once."""
+        return max(map(len, self.members)) > 1
+
     @property
     def odds(self) -> range:
         return range(self.size - self.components + 1, self.size)

@@ -8,7 +8,7 @@ from mixtests import Causes, Delayed, Groups
 from mixtests.fitting.fit import search_for
 from mixtests.fitting.likelihood import log_terms
 from mixtests.fitting.premise import settle
-from mixtests.fitting.search.climbing import climb
+from mixtests.fitting.search.newton import maximise
 from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT
 from mixtests.models.structure import log_sum, structure_of
 from tests.plain_likelihood import every_kind_of_row
@@ -47,7 +47,7 @@ def test_value_slopes_and_curvature(model, covariates):
     for leaf in structure.leaves:
         if leaf.delay is not None:
             point[leaf.delay] = search.sketch.first - 2
-    found = climb(search.likelihood, structure, point[None], search.limits(structure), steps=1)[0]
+    found = maximise(search.likelihood, structure, point[None], search.limits(structure), steps=1)[0]
     steps = 1e-3 * np.eye(size)
 
     def moved(by):

@@ -9,8 +9,8 @@ import numpy as np
 
 from mixtests.arrays import Floats
 from mixtests.fitting.likelihood import Likelihood, thinned
-from mixtests.fitting.search.climbing import HIGHEST, LOWEST, SCALE, Tops, climb, is_compiled
-from mixtests.fitting.search.starts import Part, Sketch, additions, moved, partitions, parts_of, point_of
+from mixtests.fitting.search.newton import HIGHEST, LOWEST, SCALE, Maxima, is_compiled, maximise
+from mixtests.fitting.search.starts import Part, Sketch, additions, by_label, moved, partitions, parts_of, point_of
 from mixtests.fitting.terms import EXACT, LOG, WEIGHT
 from mixtests.models.baselines import Baseline
 from mixtests.models.combinations import NEVER, Causes, Delayed, Groups, Model
@@ -45,8 +45,8 @@ class Search:
     rows: Rows
     clock: Baseline
     origin: float = 0.0
-    _found: dict[Model, Tops] = field(default_factory=dict)
-    hills: dict[Model, list[Tops]] = field(default_factory=dict)  # The next highest interior maxima.
+    _found: dict[Model, Maxima] = field(default_factory=dict)
+    hills: dict[Model, list[Maxima]] = field(default_factory=dict)  # The next highest interior maxima.
     walled: set[Model] = field(default_factory=set)  # Those whose threshold ran into an end within its limits.
 
     @cached_property
@@ -71,7 +71,7 @@ class Search:
             return np.empty(0)
         structure, sketch = structure_of("weibull"), self._bare_sketch
         start = np.append(point_of(structure, next(partitions(structure, sketch))), np.zeros(size))
-        return climb(self.rough, structure, start[None], self._limits(structure, sketch), damping=1).point[0, -size:]
+        return maximise(self.rough, structure, start[None], self._limits(structure, sketch), damping=1).point[0, -size:]
 
     @cached_property
     def sketch(self) -> Sketch:
@@ -137,7 +137,7 @@ class Search:
         gaps = np.unique(gaps[gaps > 0])[: terms + 2]
         return (int((gaps < 10 * _NEAREST * gaps[-1]).sum()), gaps[-1]) if gaps.size else (0, 0.0)
 
-    def _off_the_wall(self, model: Model, top: Tops, limits: Floats) -> Tops:
+    def _off_the_wall(self, model: Model, top: Maxima, limits: Floats) -> Maxima:
         """Covariates, or other groups, let a threshold reach ends that no fixed limit keeps it from.
 
         It steps back until those ends together gain what a single one does on a limit.
@@ -150,7 +150,7 @@ class Search:
                 if count and leaf.family.free_spread:
                     point[at] = top.point[at] - further * _NEAREST ** (1 / count)
                     held[SCALE, [at, *range(structure.size, point.size)]] = 1e-30
-        return top if (point == top.point).all() else climb(self.likelihood, structure, point[None], held)[0]
+        return top if (point == top.point).all() else maximise(self.likelihood, structure, point[None], held)[0]
 
     def is_degenerate(self, structure: Structure, point: Floats, limits: Floats) -> bool:
         """A spike on a few values, or a threshold on a limit: the likelihood has no interior top there."""
@@ -171,7 +171,10 @@ class Search:
 
     def _starts(self, model: Model) -> tuple[Floats, Floats]:
         structure = structure_of(model)
-        found = [*((parts, False) for parts in partitions(structure, self.sketch)), *self._grown(model)]
+        if self.rows.labelled and len(structure.leaves) > 1:
+            found = [(parts, False) for parts in by_label(structure, self.likelihood, self._effects)]
+        else:
+            found = [*((parts, False) for parts in partitions(structure, self.sketch)), *self._grown(model)]
         if len(structure.leaves) == 1 and (self.rough.table[WEIGHT] < 0).any():  # Truncation can hide most of a law.
             parts, members = found[0][0], structure.members
             for shift in (-4, 3):
@@ -181,21 +184,21 @@ class Search:
         repeats = np.array([repeat for _, repeat in found])
         return points[~repeats], points[repeats]
 
-    def _search(self, model: Model) -> Tops:
+    def _search(self, model: Model) -> Maxima:
         structure = structure_of(model)
         limits, (starts, repeats) = self.limits(structure), self._starts(model)
         damping, noise = 3 + 0.003 * self.sketch.units, 1e-3 + 1e-7 * self.sketch.units
         if not is_compiled(structure) and len(starts) > 2 * _CONTENDERS:  # Each step is dear, so few go all the way.
-            early = climb(self.rough, structure, starts, limits, 7, noise, damping)
+            early = maximise(self.rough, structure, starts, limits, 7, noise, damping)
             starts = early.point[np.argsort(-early.value)[: 2 * _CONTENDERS]]
-        rough = climb(self.rough, structure, starts, limits, 80, noise / 30, damping)
+        rough = maximise(self.rough, structure, starts, limits, 80, noise / 30, damping)
         rough = rough[np.argsort(-rough.value)]
         rough = rough[np.append(True, -np.diff(rough.value) > noise)]
         sound = np.array([not self.is_degenerate(structure, point, limits) for point in rough.point])
-        ranked: list[tuple[bool, float, Tops]] = []
+        ranked: list[tuple[bool, float, Maxima]] = []
 
         def polish(points: Floats, preference: float) -> None:
-            tops = climb(self.likelihood, structure, points, limits)
+            tops = maximise(self.likelihood, structure, points, limits)
             for top in (tops[number] for number in range(len(points))):
                 ranked.append(
                     (not self.is_degenerate(structure, top.point, limits), float(top.value) + preference, top)
@@ -214,17 +217,17 @@ class Search:
             return self.from_point(model, rough.point[0])
         return self._off_the_wall(model, best, limits)
 
-    def maximum(self, model: Model) -> Tops:
+    def maximum(self, model: Model) -> Maxima:
         if model not in self._found:
             self._found[model] = self._search(model)
         return self._found[model]
 
     def from_point(
         self, model: Model, point: Floats, steps: int = 200, rough: bool = False, limits: Floats | None = None
-    ) -> Tops:
+    ) -> Maxima:
         """The top of the hill that the point is on. The `limits` of a like sample save most of the time."""
         structure = structure_of(model)
         if limits is None or any(leaf.delay is not None for leaf in structure.leaves):  # Its limit is the first end.
             limits = self.limits(structure)
         likelihood = self.likelihood.condensed(5 * _ROUGH_BINS, True) if rough else self.likelihood
-        return climb(likelihood, structure, point[None], limits, steps, 1e-3 if rough else 1e-9, 1.0)[0]
+        return maximise(likelihood, structure, point[None], limits, steps, 1e-3 if rough else 1e-9, 1.0)[0]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 
@@ -41,10 +41,12 @@ class Sketch:
     units: float
 
     @classmethod
-    def of(cls, likelihood: Likelihood, effects: Floats) -> "Sketch":
-        seen = likelihood.table[WEIGHT] > 0
+    def of(cls, likelihood: Likelihood, effects: Floats, label: int | None = None, alone: bool = False) -> "Sketch":
+        """With a `label`, the other ends count as censored. `alone` leaves out all but its own ends."""
+        own = np.ones(likelihood.columns, bool) if label is None else likelihood.labels == label
+        seen = (likelihood.table[WEIGHT] > 0) & (own | (not alone))
         table = likelihood.table[:, seen]
-        tops, ends = table[LOG] - effects @ likelihood.z[:, seen], table[EXACT] + table[GAP] > 0
+        tops, ends = table[LOG] - effects @ likelihood.z[:, seen], (table[EXACT] + table[GAP] > 0) & own[seen]
         logs = tops - np.minimum(table[GAP], 1.4) / 2
         order = np.lexsort([~ends, logs])
         logs, weights, first, ends = logs[order], table[WEIGHT, order], tops[ends].min(), ends[order]
@@ -149,6 +151,31 @@ def _part(
         return left, []
     low, high = min(stretches[leaf][0] for leaf in leaves), max(stretches[leaf][1] for leaf in leaves)
     return high - low, [sketch.matched(leaf, *stretches[leaf], high, option) for leaf in leaves]
+
+
+def by_label(structure: Structure, likelihood: Likelihood, effects: Floats) -> Iterator[list[Part]]:
+    """Each law on its own ends. What labels leave open is the group of the running units, so each takes them once."""
+    table, labels, leaves = likelihood.table, likelihood.labels, structure.leaves
+    running = table[WEIGHT, (table[WEIGHT] > 0) & (table[EXACT] + table[GAP] == 0)].sum()
+    ends = np.bincount([e.component for e in leaves], [table[WEIGHT, labels == k].sum() for k in range(len(leaves))])
+    ends = np.pad(ends, (0, structure.components - ends.size))
+
+    @cache
+    def sketch(leaf: Leaf, alone: bool) -> Sketch:
+        return Sketch.of(likelihood, effects, leaves.index(leaf), alone)
+
+    takers: list[Sequence[int]] = [range(structure.components)]
+    if structure.components > 1 and (running or (table[WEIGHT] < 0).any()):
+        takers += [[component] for component in range(structure.components)]
+    options = max(max(len(e.family.starts), len(_DELAYS) * (e.delay is not None)) for e in leaves)
+    for taking, option in product(takers, range(options)):
+        parts = []
+        for component, members in enumerate(structure.members):
+            takes = component in taking
+            alone = len(members) == 1 and not (takes and len(takers) > 1)
+            weight = ends[component] + 0.5 + (running / len(taking) if takes else 0)
+            parts.append((weight, [sketch(leaf, alone).matched(leaf, 0, 1, 1, option) for leaf in members]))
+        yield parts
 
 
 def moved(part: Part, leaves: list[Leaf], weight: float, shift: float, widen: float) -> Part:

@@ -10,8 +10,8 @@ import numpy as np
 from mixtests.arrays import Floats, Integers
 from mixtests.fitting.estimate import covariance_at
 from mixtests.fitting.likelihood import Likelihood
-from mixtests.fitting.search.climbing import Tops, climb
 from mixtests.fitting.search.maximum import FINE_BINS, Search
+from mixtests.fitting.search.newton import Maxima, maximise
 from mixtests.models.combinations import Model
 from mixtests.models.rows import Rows
 from mixtests.models.structure import Structure, structure_of
@@ -24,7 +24,7 @@ _SEARCHED_ALONE = 3  # The largest parts, whose own maxima are starts.
 class JointFit:
     model: Model
     differs: str
-    top: Tops
+    top: Maxima
     maps: Integers  # Where each part's own point stands in the joint one, the coefficients included.
     limits: Floats
     units: int
@@ -73,14 +73,14 @@ class Strata:
     def searches(self) -> list[Search]:
         return [Search(rows, self.pooled.clock, self.pooled.origin) for rows in self.parts]
 
-    def climbed(self, model: Model, differs: str, starts: Sequence[Floats]) -> JointFit:
+    def maximised(self, model: Model, differs: str, starts: Sequence[Floats]) -> JointFit:
         """Each start has a point for each part. What the parts share starts at their mean."""
         structure, limits = structure_of(model), self.pooled.limits(structure_of(model))
         maps = _maps(structure, differs, len(self.parts), self.pooled.rows.z.shape[1])
         places, joint = maps.ravel(), np.empty((3, maps.max() + 1))
         joint[:, maps] = limits[:, None]
         points = np.array([np.bincount(places, np.broadcast_to(e, maps.shape).ravel()) for e in starts])
-        tops = climb(self.likelihood, structure, points / np.bincount(places), joint, 100, 1e-7, 3.0, maps)
+        tops = maximise(self.likelihood, structure, points / np.bincount(places), joint, 100, 1e-7, 3.0, maps)
         sound = [not any(self.pooled.is_degenerate(structure, e, limits) for e in point[maps]) for point in tops.point]
         best = max(range(len(points)), key=lambda number: (sound[number], tops.value[number]))
         return JointFit(model, differs, tops[best], maps, joint, self.pooled.rows.units)
@@ -103,5 +103,5 @@ class Strata:
         starts, found = [self.pooled.maximum(model).point, *self._borrowed(model)], dict[str, JointFit]()
         for differs in WAYS if structure_of(model).components > 1 else (NOTHING, TIMES):
             simpler = [each.point[each.maps] for each in found.values()]
-            found[differs] = self.climbed(model, differs, starts + simpler if simpler else starts[:1])
+            found[differs] = self.maximised(model, differs, starts + simpler if simpler else starts[:1])
         return found

@@ -13,7 +13,7 @@ _STEP = 4e-4
 
 @cache
 def _stencil(size: int) -> tuple[Floats, Floats]:
-    """Offsets, and the weights that turn the values there into a jet."""
+    """Offsets, and the weights that turn the values there into a table of derivatives."""
     unit = np.eye(size)
     pairs = [(a, b) for a in range(size) for b in range(a)]
     diagonals = np.array([unit[a] + unit[b] for a, b in pairs]).reshape(-1, size)
@@ -31,8 +31,8 @@ def _stencil(size: int) -> tuple[Floats, Floats]:
     return _STEP * offsets, weights
 
 
-def jet_of(leaf: Leaf, x: Floats, points: Floats, density: bool) -> Floats:
-    """(row of the jet, point, column), for log times given as (point, column)."""
+def derivatives_of(leaf: Leaf, x: Floats, points: Floats, density: bool) -> Floats:
+    """(row of the table, point, column), for log times given as (point, column)."""
     size, points = len(leaf.own), points[:, None]
     offsets, weights = _stencil(size)
     values = [points[..., place] + offsets[:, a, None, None] for a, place in enumerate(leaf.own)]
@@ -41,18 +41,18 @@ def jet_of(leaf: Leaf, x: Floats, points: Floats, density: bool) -> Floats:
     with np.errstate(all="ignore"):
         y = leaf.waited(x, points)
         found = leaf.standard(y, values, density)
-        jet = (weights @ (found - found[0]).reshape(len(found), -1)).reshape(-1, *found.shape[1:])
-        jet[0] = found[0]
-        jet[[1, 2, *(slope_row(a) + 1 for a in range(1, size))]] /= spread
-        jet[2] /= spread
+        table = (weights @ (found - found[0]).reshape(len(found), -1)).reshape(-1, *found.shape[1:])
+        table[0] = found[0]
+        table[[1, 2, *(slope_row(a) + 1 for a in range(1, size))]] /= spread
+        table[2] /= spread
         if leaf.delay is None:
-            return jet
+            return table
         # A later threshold shortens the time since it, much as a later location would.
         pace = np.exp(points[..., leaf.delay] - y)
-        slope = (jet[1] + density) * pace
-        crosses = [pace * jet[slope_row(a) + 1] for a in range(size)]
-        jet = np.concatenate([jet, [slope, *crosses, pace * crosses[0] + slope * (1 + pace)]])
-        jet[0] += (x - y) * density
-    jet[:, before := np.isnan(y)] = 0
-    jet[0, before] = IMPOSSIBLE * density
-    return jet
+        slope = (table[1] + density) * pace
+        crosses = [pace * table[slope_row(a) + 1] for a in range(size)]
+        table = np.concatenate([table, [slope, *crosses, pace * crosses[0] + slope * (1 + pace)]])
+        table[0] += (x - y) * density
+    table[:, before := np.isnan(y)] = 0
+    table[0, before] = IMPOSSIBLE * density
+    return table

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
@@ -14,13 +13,13 @@ from mixtests.data.covariates import Covariates
 from mixtests.data.sample import Durations
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError, one_of, probability
-from mixtests.fitting import cautions
+from mixtests.fitting import cautions, rereading
 from mixtests.fitting.answers import tables
 from mixtests.fitting.answers.bounds import Curve, bounded
 from mixtests.fitting.answers.decisions import Decisions
 from mixtests.fitting.answers.questions import Question
 from mixtests.fitting.estimate import Estimate
-from mixtests.fitting.fitted_rows import fits_intervals, fitted_rows, require_identified
+from mixtests.fitting.fitted_rows import fitted_rows, require_identified
 from mixtests.fitting.premise import Premise, honours_settings, settle
 from mixtests.fitting.residuals import residuals_of
 from mixtests.fitting.search.maximum import Search
@@ -30,14 +29,14 @@ from mixtests.models.baselines import EXPONENTIAL, Baseline
 from mixtests.models.combinations import Model, as_model, name_of
 from mixtests.models.families import EXPONENTIAL_LAW
 from mixtests.models.structure import structure_of
-from mixtests.words import capitalised, format_number, listed
+from mixtests.released.attributes import ReleasedAttributes
+from mixtests.words import capitalised
 
 _UNBOUNDED = 1e3  # A standard error, in log time for one standard deviation of the term.
-_MATERIAL = 0.05  # A change in a group's median.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Estimate, Decisions, Displayed):
+class Fit(ReleasedAttributes, Decisions, Displayed):
     """What `fit_model` returns. With covariates, curves average over the sample's and tables are at their means.
 
     Attributes
@@ -139,25 +138,13 @@ class Fit(Estimate, Decisions, Displayed):
         """Each row's Cox–Snell residual: the hazard that it met. Under the model they are unit exponentials."""
         return residuals_of(self)
 
+    def refitted(self, premise: Premise) -> "Fit":
+        """The same model, fitted to another reading of the sample."""
+        return estimate_of(premise, self.model, self.search.clock)
+
     @cached_property
     def notes(self) -> list[str]:
-        premise, sample = self.premise, self.premise.sample
-        rounded = fits_intervals(premise)
-        other = Premise(sample, premise.baseline, None) if rounded else settle(sample, baseline=premise.baseline)
-        found = [f"Values are read as intervals, {premise.rounding}." if rounded else "Values are taken as recorded."]
-        if premise.rounding and not rounded:
-            return ["Values are taken as recorded, as their rounding is too fine to matter."]
-        if fits_intervals(other) == rounded:
-            return found if (sample.low == sample.high).any() else []
-        try:
-            medians = estimate_of(other, self.model, self.search.clock).medians
-        except InputError:
-            return found
-        if medians.size == self.medians.size and not np.allclose(medians, self.medians, _MATERIAL, 0):
-            way = "as recorded (resolution=0)" if rounded else f'as {other.rounding} (resolution="auto")'
-            new, old = (listed(list(map(format_number, each))) for each in (medians, self.medians))
-            found.append(f"That matters: read {way}, the median{'s' * (medians.size > 1)} would be {new}, not {old}.")
-        return found
+        return rereading.notes(self, self.refitted)
 
     def _with_coefficients(self, *blocks: Block) -> list[Block]:
         if (covariates := self.premise.sample.covariates) is None:

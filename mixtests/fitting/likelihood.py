@@ -56,15 +56,16 @@ def _condensed(run: Floats, bins: int) -> Floats:
     steps = np.floor((logs - logs.min()) * (bins / (np.ptp(logs) or 1.0)))
     begins = np.append(True, (steps[1:] != steps[:-1]) | (breadth[1:] != breadth[:-1]))
     begins[np.concatenate([outer, size - outer, np.arange(0, size, max(size // bins, 2))])] = True
-    # The earliest end limits a threshold, so it has a bin to itself and no column may come before it.
-    begins[1:] |= np.diff(logs == logs.min())
+    # The two earliest ends limit a threshold. So each has a bin to itself, and no other column may come before them.
+    second = logs.min(initial=logs.max(), where=logs > logs.min())
+    begins[1:] |= np.diff(logs == logs.min()) | np.diff(logs == second)
     begins[1:] &= (logs[1:] != logs[:-1]) | (breadth[1:] != breadth[:-1])
     firsts = np.flatnonzero(begins)
     total = np.add.reduceat(run[WEIGHT], firsts)
     mean, gap = (np.add.reduceat(run[WEIGHT] * run[field], firsts) / total for field in (LOG, GAP))
     centred = logs - mean.repeat(np.diff(firsts, append=size))
     spread = np.sqrt(np.add.reduceat(run[WEIGHT] * centred * centred, firsts) / total)
-    spread = np.minimum(spread, mean - logs.min())
+    spread = np.minimum(spread, np.maximum(mean - second, 0))
     two = spread > 1e-12
     lower = np.stack([mean - spread * two, total / (1 + two), run[EXACT, firsts], gap])
     return np.concatenate([lower, (lower + np.outer([2, 0, 0, 0], spread))[:, two]], axis=1)

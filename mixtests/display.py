@@ -2,6 +2,7 @@
 
 import html
 import json
+import math
 import sys
 import textwrap
 import unicodedata
@@ -54,9 +55,16 @@ def _as_html(block: Block) -> str:
     return block.to_html(float_format=_number, na_rep="", max_rows=_MOST_ROWS, border=0)
 
 
+def _plain(cell: object) -> object:
+    """pandas' own JSON counts decimal places, and so would round 1.49e-15 to 1e-15."""
+    if isinstance(cell, float):
+        return float(cell) if math.isfinite(cell) else None
+    return cell if isinstance(cell, int | str) else json.loads(pd.Series([cell]).to_json(date_format="iso"))["0"]
+
+
 def plain_records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """A dictionary a row, with its index. JSON has no NaN or infinity, so both become None."""
-    return list(json.loads(frame.reset_index().to_json(orient="records", double_precision=15)))
+    return [{str(name): _plain(cell) for name, cell in row.items()} for row in frame.reset_index().to_dict("records")]
 
 
 class Displayed:

@@ -1,9 +1,10 @@
 import io
 
+import pandas as pd
 import pytest
 
 import mixtests
-from mixtests.display import printable
+from mixtests.display import plain_records, printable
 
 
 def console(monkeypatch, encoding):
@@ -29,3 +30,12 @@ def test_results_print_in_a_windows_code_page(monkeypatch):
     written = console(monkeypatch, "cp1252")
     print(result, result.to_frame(), mixtests.lr_test(mixtests.AroundMean()))
     assert b"alpha" in written.getvalue() and b"lr[0.5xbar" in written.getvalue()
+
+
+def test_records_keep_every_digit():
+    frame = pd.DataFrame({"p": [1.49e-15, 1 / 3, float("inf")], "n": [1, 2, 3], "note": ["a", None, ("b", 2)]})
+    assert [list(row.values()) for row in plain_records(frame)] == [
+        [0, 1.49e-15, 1, "a"],
+        [1, 1 / 3, 2, None],
+        [2, None, 3, ["b", 2]],
+    ]

@@ -7,7 +7,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from mixtests.data.files.arguments import check_arguments
+from mixtests.data.files.choices import Choices
 from mixtests.data.files.reading import Reading, read_durations
 from mixtests.errors import one_of
 
@@ -104,6 +104,5 @@ def load_example(name: str, *, covariates: Iterable[str] = (), longer_than: floa
     Sample(137 units, 9 still running)
     """
     one_of("example name", name, EXAMPLES)
-    check_arguments({"covariates": covariates, "longer_than": longer_than})
-    several = isinstance(covariates, Iterable) and not isinstance(covariates, str)
-    return _read(name, tuple(map(str, covariates if several else [covariates] * bool(covariates))), longer_than)
+    choices = Choices.of(covariates=covariates, longer_than=longer_than)
+    return _read(name, choices.covariates, choices.longer_than)

@@ -1,7 +1,9 @@
-"""The panel in which a user sees and changes how their table is read."""
+"""The panel in which a user sees and changes how their table is read. Its controls come from the declared options."""
 
-from collections.abc import Callable, Iterator
+import hashlib
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from itertools import accumulate
 from typing import Any
@@ -10,128 +12,278 @@ import pandas as pd
 import streamlit as st
 
 from mixtests.dashboard.common import show
-from mixtests.dashboard.inputs.upload import Upload, choose
+from mixtests.data.files import options as kinds
+from mixtests.data.files.account import Remarks
 from mixtests.data.files.cells import statuses
+from mixtests.data.files.cells.values import NUMBERS, kind_of
 from mixtests.data.files.cells.zones import zone_names
-from mixtests.data.files.choices import EVERY_CELL, FILTER, ROLES, Choices
-from mixtests.data.files.formats.encoding import ENCODINGS
-from mixtests.data.files.formats.separators import SEPARATORS
+from mixtests.data.files.choices import EVERY_CELL, FILTER, OPTIONS, ROLES, TABLE_OPTIONS, Choices, flag
+from mixtests.data.files.reading import Reading, interpret, table_of
 from mixtests.data.files.records.layouts.long_tables import cell_texts
 from mixtests.data.files.records.layouts.status import guess
+from mixtests.data.files.records.sampling import complete, preselected, shaped
 from mixtests.data.files.table import Table
+from mixtests.data.stress import column_of
 from mixtests.errors import InputError
 
 _IN_VIEW, _MOST_LISTED, _MOST_VALUES, _PREVIEW_ROWS, _PREVIEW_WIDTH = 5, 25, 500, 8, 38
 # By the choice that lists a status. One that is in no list is still running.
 _MEANINGS = {"event_values": "Ended", "running": "Still running", "before": "Ended before", "event_unknown": "Unknown"}
-_ROLE_NAMES = {
-    "start": "Start, to subtract",
-    "end": "End, less the start",
-    "lower": "Lower bound",
-    "upper": "Upper bound",
-    "entry": "Late entry",
-    "event": "Event or censoring",
-    "count": "Count of units",
-    "suspensions": "Times still running",
-    "follow-up": "Follow-up, if no end",
-    "id": "Id of the unit",
-    "seen by": "Seen only if ended by",
-}
+_ROLE_NAMES = {each.role: each.label for each in OPTIONS.values() if each.role}
+_ROLE_NAMES |= {"end": "End, less the start", "lower": "Lower bound", FILTER: "Filter"}
+_FORMS = {"{}": "As it is", "log({})": "Its logarithm (a power law)", "arrhenius({})": "A temperature (Arrhenius)"}
 
 
-def _widget(label: str, state: object, store: Callable[[Any], object], *options: str) -> dict[str, Any]:
-    """The choices are the truth, so that one made elsewhere, as by a button, shows in the widget too."""
-    key = f"reader-{hash((label, *options))}"  # Or else the browser sends back an option that has gone.
-    if key not in st.session_state or st.session_state[key] != state:
-        st.session_state[key] = state
-    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+class TablePanel:
+    """A file's contents, and the keywords of `read_durations` that have been chosen for them.
+
+    With no `options` the panel starts from the page's own pick, such as a likely status column.
+    """
+
+    def __init__(self, data: bytes, options: Mapping[str, Any] | None = None) -> None:
+        self.data, self.digest = data, hashlib.sha256(data).hexdigest()
+        self._given = Choices()
+        self._sheets: list[str] = []  # Kept, so that a sheet that fails leaves a way to the others.
+        self._in_view: set[str] = set()
+        self._kept: dict[str, tuple[object, Any]] = {}
+        if options is None:
+            self._start_afresh()
+        else:
+            self.set(options)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return self._given.to_dict()
+
+    def set(self, options: Mapping[str, Any]) -> None:
+        self._given = Choices.of(**options)
+
+    def change(self, **changes: Any) -> None:
+        """Another sheet or arrangement has other columns, so their roles start afresh."""
+        if changes.keys() & {*TABLE_OPTIONS, "stack"} or changes.get("column") == EVERY_CELL:
+            self._start_afresh(**changes)
+        else:
+            self.set(self.options | changes)
+
+    def _start_afresh(self, **changes: Any) -> None:
+        self.set({name: getattr(self._given, name) for name in TABLE_OPTIONS} | changes)
+        with suppress(InputError):
+            self.set(preselected(shaped(self._table, self._given, Remarks())).to_dict() | self.options)
+
+    def _once(self, what: str, key: object, compute: Callable[[], Any]) -> Any:
+        """A refusal is kept too: it can take seconds to reach."""
+        if what not in self._kept or self._kept[what][0] != key:
+            try:
+                self._kept[what] = key, compute()
+            except InputError as error:
+                self._kept[what] = key, error
+        if isinstance(found := self._kept[what][1], InputError):
+            raise found.with_traceback(None)
+        return found
+
+    @property
+    def _table(self) -> Table:
+        layout = [getattr(self._given, name) for name in TABLE_OPTIONS]
+        table: Table = self._once("table", layout, lambda: table_of(self.data, self._given))
+        self._sheets = table.sheets
+        return table
+
+    @property
+    def reading(self) -> Reading:
+        """What `read_durations(data, **options)` gives."""
+        return self._once("reading", self._given, lambda: interpret(self._table, self._given))
+
+    def _arranged(self) -> tuple[Table, Choices]:
+        """The table whose columns take roles, and the choices with the reader's guesses, as far as it gets."""
+        table, choices = self._table, self._given
+        with suppress(InputError):
+            return self.reading.table or table, self.reading.choices
+        with suppress(InputError):
+            # A filter that leaves no row must not take away the controls that would mend it.
+            table = shaped(table, replace(choices, where=()), Remarks())
+            table = shaped(self._table, choices, Remarks())
+            choices = complete(table, choices, Remarks())
+        return table, choices
+
+    def _give_role(self, name: str, role: str) -> None:
+        """Only what this changes becomes the user's choice, unless the reader would then guess the rest anew."""
+        table, settled = self._arranged()
+        wanted = settled.with_role(name, role)
+        self.change(**{each: value for each, value in vars(wanted).items() if value != getattr(settled, each)})
+        if self._arranged()[1].roles(table.columns) != wanted.roles(table.columns):
+            self.change(**wanted.columns)
+
+    def _widget(self, label: str, state: object, store: Callable[[Any], object], *options: str) -> dict[str, Any]:
+        """The choices are the truth, so that one made elsewhere, as by a button, shows in the widget too."""
+        key = f"reader-{self.digest[:16]}-{hash((label, *options))}"  # The browser would send back a former option.
+        if key not in st.session_state or st.session_state[key] != state:
+            st.session_state[key] = state
+        return {"key": key, "on_change": lambda: store(st.session_state[key])}
+
+    def _pick(self, label: str, options: Mapping[Any, str], current: Any, store: Callable[[Any], object]) -> None:
+        values, shown = list(options), list(options.values())  # By position, as Streamlit reads None as no choice.
+        position = values.index(current) if current in options else 0
+        widget = self._widget(label, position, lambda at: store(values[at]), *shown)
+        st.selectbox(label, range(len(values)), format_func=shown.__getitem__, **widget)
+
+    def _statuses(self, table: Table, choices: Choices, column: str) -> None:
+        if len(levels := statuses.levels(table.frame[column])) > statuses.MOST_LEVELS:
+            return
+        with suppress(InputError):  # The page shows the message.
+            if coding := guess(table, choices):
+                choices = replace(
+                    choices, event_values=coding.ended, before=coding.before, event_unknown=coding.unknown
+                )
+        lists = [choice for choice in _MEANINGS if choice in OPTIONS]
+        meanings = dict.fromkeys(levels, "running")
+        meanings |= {level: choice for choice in lists for level in getattr(choices, choice) or ()}
+
+        def store(level: str, meaning: str) -> None:
+            now = meanings | {level: meaning}
+            self.change(event=column, **{choice: [each for each in now if now[each] == choice] for choice in lists})
+
+        with st.container(border=True, gap="xsmall"):
+            for level in levels:
+                shown = show.plain(statuses.with_label(table, column, level))
+                self._pick(f"“{shown}” means", _MEANINGS, meanings[level], partial(store, level))
+
+    def _form(self, choices: Choices, name: str) -> None:
+        """How a numeric covariate enters."""
+        held = next(term for term in choices.covariates if name in (term, column_of(term)))
+
+        def store(chosen: str) -> None:
+            self.change(covariates=[chosen if term == held else term for term in choices.covariates])
+
+        forms = {form.format(name): label for form, label in _FORMS.items()}
+        self._pick(f"{show.plain(name)} enters as", forms, held, store)
+
+    def _role(self, table: Table, choices: Choices, name: str, role: str) -> None:
+        roles = (*ROLES, FILTER) if role == FILTER else ROLES
+        label, store = f"**{show.plain(name)}**", partial(self._give_role, name)
+        self._pick(label, {each: _ROLE_NAMES[each] for each in roles}, role, store)
+        cells = [cell or "(empty)" for cell in table.frame[name].head(6).astype("str").fillna("")]
+        whole = sum(length <= _PREVIEW_WIDTH for length in accumulate(len(cell) + 3 for cell in cells))
+        st.caption(show.plain((" · ".join(cells[:whole]) or cells[0][:_PREVIEW_WIDTH]) + " …"))
+        if name == choices.event:
+            self._statuses(table, choices, name)
+        if role == "covariate" and kind_of(table.frame[name]) == NUMBERS:
+            self._form(choices, name)
+
+    def _roles(self, table: Table, choices: Choices) -> None:
+        roles = choices.roles(table.columns)
+        if choices.column == EVERY_CELL and EVERY_CELL not in roles:
+            options = {name: name for name in (EVERY_CELL, *table.columns[:1_000])}
+            self._pick("Durations", options, EVERY_CELL, lambda name: self.change(column=name))
+            return
+        others = [name for name, role in roles.items() if role == "unused" and len(roles) > _IN_VIEW]
+        for name in (name for name in table.columns if roles[name] != "unused" or not others):
+            self._role(table, choices, name, roles[name])
+        if others:
+            with st.expander(f"Unused columns ({len(others):,})", expanded=choices.column is None):
+                if len(others) > _MOST_LISTED:
+                    others = [st.selectbox("Column", others, key=f"reader-{self.digest[:16]}-other")]
+                for name in others:
+                    self._role(table, choices, name, "unused")
+
+    def _filter(self, table: Table, choices: Choices) -> None:
+        """A list of values for each column that picks rows, and a way to add a column."""
+        whole = table.unfiltered or table
+        in_use = [name for name in whole.columns if choices.values_wanted(name)] if choices.where else []
+
+        def commonest(name: str) -> list[str]:
+            return cell_texts(whole, name).value_counts().index[:_MOST_VALUES].tolist()
+
+        def store(name: str, values: list[str]) -> None:
+            others = [each for each in choices.where if not each.startswith(f"{name}=")]
+            self.change(where=[*others, *(f"{name}={value}" for value in values)])
+
+        for name in in_use:
+            label, wanted = f"Only rows where {show.plain(name)} is", choices.values_wanted(name)
+            options = list(dict.fromkeys([*commonest(name), *wanted]))
+            widget = self._widget(label, wanted, partial(store, name))
+            st.multiselect(label, options, format_func=lambda value: value or "(empty)", **widget)
+        free: dict[str | None, str] = {None: "No further column" if in_use else "None: use every row"}
+        free |= {name: name for name in whole.columns[:1_000] if name not in in_use}
+        self._pick(OPTIONS["where"].label, free, None, lambda name: name and store(name, commonest(name)[:1]))
+
+    def _control(self, name: str, table: Table | None, choices: Choices) -> None:
+        """The widget that suits an option's kind."""
+        each, value = OPTIONS[name], getattr(choices, name)
+        menu = {zone: zone for zone in zone_names().values()} if name == "time_zone" else each.menu
+        about = f"{each.help[0].upper()}{each.help[1:]}."
+
+        def store(chosen: Any) -> None:
+            self.change(**{name: None if chosen == "" else chosen})
+
+        if each.kind is kinds.CONDITIONS and table:
+            self._filter(table, choices)
+        elif menu:
+            self._pick(each.label, {None: "Detect", **menu}, value, store)
+        elif each.kind in (kinds.SWITCH, kinds.EITHER):
+            st.checkbox(each.label, help=about, **self._widget(each.label, bool(value), store))
+        elif each.kind is kinds.VALUES:
+            widget = self._widget(each.label, " ".join(value), lambda text: store(_listed(text)))
+            st.text_input(each.label, help=about, **widget)
+        elif each.kind in (kinds.DATE, kinds.COLUMN_TIME_OR_DATE):
+            text = f"{value:.15g}" if isinstance(value, float) else value or ""
+            st.text_input(each.label, help=about, **self._widget(each.label, text, store))
+        else:
+            limits: dict[str, Any] = {"min_value": 0.0, "step": 1.0, "format": "%g"}
+            limits = {"min_value": 1} if each.kind is kinds.WHOLE else limits
+            widget = self._widget(each.label, value, lambda number: store(number or None))
+            st.number_input(each.label, value=None, placeholder="None", help=about, **limits, **widget)
+
+    def _controls(self, messages: str, table: Table | None, choices: Choices) -> None:
+        names = [name for name in OPTIONS if _has_control(name, choices) and (table or name in TABLE_OPTIONS)]
+        # A control that a message asks for, or that is in force, stays in view: it must not move once it is used.
+        asked = {name for name in names if flag(name) in messages or flag(name, False) in messages}
+        self._in_view |= asked | {name for name in names if getattr(choices, name) or not table}
+        with _part():
+            for name in (name for name in names if name in self._in_view):
+                self._control(name, table, choices)
+        if table:
+            _preview(table, choices)
+            with st.expander("How the file is read"), _part():
+                for name in (name for name in names if name not in self._in_view):
+                    self._control(name, table, choices)
+                if len(table.columns) > 1 and EVERY_CELL not in (choices.column, *table.columns):
+                    label = "Every cell is a duration"
+                    st.checkbox(label, **self._widget(label, False, lambda _: self.change(column=EVERY_CELL)))
+
+    def draw(self) -> None:
+        try:
+            messages, offers = " ".join(self.reading.warnings), self.reading.offers
+        except InputError as error:
+            messages, offers = str(error), getattr(error, "offers", ())
+        try:
+            table, choices = self._arranged()
+        except InputError:
+            table, choices = None, self._given
+        with _part():
+            with _part():
+                if len(self._sheets) > 1:
+                    sheets, sheet = {each: each for each in self._sheets}, table.sheet if table else choices.sheet
+                    self._pick(OPTIONS["sheet"].label, sheets, sheet, lambda chosen: self.change(sheet=chosen))
+                if table:
+                    self._roles(table, choices)
+            with _part():
+                for number, offer in enumerate(offers):
+                    label = show.plain(": ".join(filter(None, [offer.label, offer.outcome])))
+                    key, accept = f"offer-{self.digest[:16]}-{number}", partial(self.change, **offer.changes)
+                    st.button(label, key=key, on_click=accept, icon=":material/lightbulb:", width="stretch")
+            self._controls(messages, table, choices)
 
 
-def _pick(label: str, options: dict[Any, str], current: Any, store: Callable[[Any], object]) -> None:
-    values, shown = list(options), list(options.values())  # By position, as Streamlit reads None as no choice.
-    widget = _widget(label, values.index(current) if current in options else 0, lambda at: store(values[at]), *shown)
-    st.selectbox(label, range(len(values)), format_func=shown.__getitem__, **widget)
+def _listed(text: str) -> list[str]:
+    return text.replace(";", " ").replace(", ", " ").split()
 
 
-def _setter(upload: Upload, name: str, convert: Callable[[Any], Any] = lambda value: value) -> Callable[[Any], None]:
-    return lambda value: choose(upload, **{name: convert(value)})
-
-
-def _statuses(upload: Upload, table: Table, choices: Choices, column: str) -> None:
-    if len(levels := statuses.levels(table.frame[column])) > statuses.MOST_LEVELS:
-        return
-    coding = statuses.Coding((), False)
-    with suppress(InputError):  # The page shows the message.
-        coding = guess(table, choices) or coding
-    held = {"event_values": coding.ended, "before": coding.before, "event_unknown": coding.unknown}
-    meanings = dict.fromkeys(levels, "running") | {level: choice for choice, some in held.items() for level in some}
-
-    def store(level: str, meaning: str) -> None:
-        now = meanings | {level: meaning}
-        choose(upload, event=column, **{choice: tuple(each for each in now if now[each] == choice) for choice in held})
-
-    with st.container(border=True, gap="xsmall"):
-        for level in levels:
-            label = statuses.described(table, column, level)
-            shown = level if label == level else f"{level} ({label})"
-            _pick(f"“{show.plain(shown)}” means", _MEANINGS, meanings[level], partial(store, level))
-
-
-def _filter(upload: Upload, table: Table, choices: Choices) -> None:
-    """A list of values for each column that picks rows, and a way to add a column."""
-    whole = table.unfiltered or table
-    in_use = [name for name in whole.columns if choices.values_wanted(name)] if choices.where else []
-
-    def commonest(name: str) -> list[str]:
-        return cell_texts(whole, name).value_counts().index[:_MOST_VALUES].tolist()
-
-    def store(name: str, values: list[str]) -> None:
-        others = [each for each in choices.where if not each.startswith(f"{name}=")]
-        choose(upload, where=(*others, *(f"{name}={value}" for value in values)))
-
-    def add(name: str | None) -> None:
-        if name is not None:
-            store(name, commonest(name)[:1])
-
-    for name in in_use:
-        label, wanted = f"Only rows where {show.plain(name)} is", choices.values_wanted(name)
-        options = list(dict.fromkeys([*commonest(name), *wanted]))
-        widget = _widget(label, wanted, partial(store, name))
-        st.multiselect(label, options, format_func=lambda value: value or "(empty)", **widget)
-    free: dict[str | None, str] = {None: "No further column" if in_use else "None: use every row"}
-    free |= {name: name for name in whole.columns[:1_000] if name not in in_use}
-    _pick("Filter the rows by", free, None, add)
-
-
-def _role(upload: Upload, table: Table, choices: Choices, name: str, role: str) -> None:
-    def store(chosen: str) -> None:
-        upload.choices = choices.with_role(name, chosen) if chosen != FILTER else choices
-
-    options = {each: _ROLE_NAMES.get(each, each.capitalize()) for each in (*ROLES, *[FILTER] * (role == FILTER))}
-    _pick(f"**{show.plain(name)}**", options, role, store)
-    cells = [cell or "(empty)" for cell in table.frame[name].head(6).astype("str").fillna("")]
-    whole = sum(length <= _PREVIEW_WIDTH for length in accumulate(len(cell) + 3 for cell in cells))
-    st.caption(show.plain((" · ".join(cells[:whole]) or cells[0][:_PREVIEW_WIDTH]) + " …"))
-    if name == choices.event:
-        _statuses(upload, table, choices, name)
-
-
-def _roles(upload: Upload, table: Table, choices: Choices) -> None:
-    roles = choices.roles(table.columns)
-    if choices.column == EVERY_CELL and EVERY_CELL not in roles:
-        options = {name: name for name in (EVERY_CELL, *table.columns[:1_000])}
-        _pick("Durations", options, EVERY_CELL, _setter(upload, "column"))
-        return
-    others = [name for name, role in roles.items() if role == "unused"] if len(roles) > _IN_VIEW else []
-    hidden = set(others)
-    for name in (name for name in table.columns if name not in hidden):
-        _role(upload, table, choices, name, roles[name])
-    if others:
-        with st.expander(f"Unused columns ({len(others):,})", expanded=choices.column is None):
-            if len(others) > _MOST_LISTED:
-                others = [st.selectbox("Column", others, key=f"reader-{upload.serial}-other")]
-            for name in others:
-                _role(upload, table, choices, name, "unused")
+def _has_control(name: str, choices: Choices) -> bool:
+    """Columns get their roles from their menus, and statuses their meanings. The sheet comes above them all."""
+    each = OPTIONS[name]
+    if not each.label or each.kind in (kinds.COLUMN, kinds.COLUMNS) or name in (*choices.columns, "sheet"):
+        return False
+    return not each.needs or bool(getattr(choices, each.needs))
 
 
 def _preview(table: Table, choices: Choices) -> None:
@@ -143,116 +295,6 @@ def _preview(table: Table, choices: Choices) -> None:
         st.dataframe(pd.concat([heading, cells.rename(index=str)]))
 
 
-def _settings(upload: Upload, table: Table, choices: Choices) -> dict[str, Callable[[], object]]:
-    """The controls that suit these choices, by the flag with which a message asks for each."""
-
-    def box(name: str, label: str, value: object, convert: Callable[[Any], Any], **more: Any) -> None:
-        draw: Any = st.text_input if isinstance(value, str) else partial(st.number_input, value=None)
-        draw(label, **_widget(label, value, _setter(upload, name, convert)), **more)
-
-    def tick(name: str, label: str, ticked: bool | None = None, **more: Any) -> None:
-        ticked = bool(getattr(choices, name)) if ticked is None else ticked
-        st.checkbox(label, **_widget(label, ticked, more.get("store") or _setter(upload, name)))
-
-    def menu(name: str, label: str, options: dict[Any, str]) -> None:
-        _pick(label, options, getattr(choices, name), _setter(upload, name))
-
-    def or_none(value: Any) -> Any:
-        return value or None
-
-    def listed(text: str) -> tuple[str, ...]:
-        return tuple(text.replace(";", " ").replace(", ", " ").split())
-
-    time = {"min_value": 0.0, "step": 1.0, "format": "%g", "placeholder": "None"}
-    found: dict[str, Callable[[], object]] = {}
-    if len(table.columns) > 1:
-        found["--where"] = partial(_filter, upload, table, choices)
-    if choices.count:
-        found["--cumulative"] = partial(tick, "cumulative", "The counts are a running total, by upper bound")
-        about = "If each count is of the units found ended at an inspection: all units, ended or not."
-        found["--inspected"] = partial(
-            box, "inspected", "Units inspected", choices.inspected, or_none, min_value=1, step=1, help=about
-        )
-    if choices.gaps:
-        found["--from-zero"] = partial(tick, "from_zero", "The first gap runs from time 0")
-    elif choices.id:
-        joined = bool(choices.start or isinstance(choices.entry, str)) if choices.join is None else choices.join
-        found["--join"] = partial(tick, "join", "Join each unit's rows into one spell", joined)
-    if choices.start:
-        label = "Empty ends were still running on"
-        found["--as-of"] = partial(box, "as_of", label, choices.as_of or "", or_none, placeholder="YYYY-MM-DD")
-    if choices.start or choices.gaps:
-        zones = {None: "Not stated"} | {name: name for name in zone_names().values()}
-        found["--time-zone"] = partial(menu, "time_zone", "Time zone", zones)
-    if not isinstance(choices.entry, str):
-        about = "A dead time: shorter durations could not be seen."
-        found["--entry T"] = partial(box, "entry", "One entry time for all", choices.entry, or_none, help=about, **time)
-    if "seen_by" not in choices.columns:
-        about = (
-            "Right truncation: units that had not ended by then were never seen. With starting dates, a date will do."
-        )
-        limit = f"{choices.seen_by:.15g}" if isinstance(choices.seen_by, float) else choices.seen_by or ""
-        found["--seen-by"] = partial(box, "seen_by", "All were seen only if ended by", limit, or_none, help=about)
-    found["--longer-than"] = partial(box, "longer_than", "Only those longer than", choices.longer_than, or_none, **time)
-    found["--missing"] = partial(box, "missing", "Codes for a missing time", " ".join(choices.missing), listed)
-    found["--gaps"] = partial(tick, "gaps", "Use the gaps between the values")
-    found["--skip-invalid"] = partial(tick, "skip_invalid", "Skip invalid rows, and list them")
-    if choices.keep_summaries:
-        found["--keep-summaries"] = partial(tick, "keep_summaries", "Keep summary rows")
-    if choices.stack is not None or table.counts_are_new:
-        label, stacked = "Stack blocks, or unroll a triangle or survivors", choices.stack is not False
-        found["--stack"] = partial(tick, "stack", label, stacked, store=partial(_restack, upload))
-    if len(table.columns) > 1 and EVERY_CELL not in (choices.column, *table.columns):
-        found["every cell"] = partial(tick, "", "Every cell is a duration", False, store=partial(_every_cell, upload))
-    marks = {None: "Detect", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
-    days = {None: "24 hours"} | {hours: f"{hours:g} hours, 5 days a week" for hours in (6, 7, 7.5, 8, 9, 10, 12)}
-    found["--day-hours"] = partial(menu, "day_hours", "A day in “1d 2h” has", days | {24: "24 hours, for certain"})
-    found["--decimal"] = partial(menu, "decimal", "Decimal mark", marks)
-    orders = {None: "Detect", True: "Day first", False: "Month first"}
-    found["--month-first"] = partial(menu, "day_first", "Date order", orders)
-    return found
-
-
-def _restack(upload: Upload, stack: bool) -> None:
-    upload.choices = Choices(stack=stack)  # The columns change, so their roles start afresh.
-
-
-def _every_cell(upload: Upload, _: bool) -> None:
-    upload.choices = Choices(EVERY_CELL)
-
-
-def _layout(upload: Upload) -> dict[str, Callable[[], object]]:
-    def menu(name: str, label: str, options: dict[Any, str]) -> None:
-        def store(value: Any) -> None:
-            upload.options[name] = value
-
-        _pick(label, {None: "Detect"} | options, upload.options.get(name), store)
-
-    return {
-        "--encoding": partial(menu, "encoding", "Encoding", ENCODINGS),
-        "--separator": partial(menu, "separator", "Separator", {name: name for name in SEPARATORS}),
-        "--header-row": partial(menu, "header_row", "Header row", {row: str(row or "No header") for row in range(31)}),
-    }
-
-
-def _controls(upload: Upload, messages: str, table: Table | None, choices: Choices) -> None:
-    controls = (_settings(upload, table, choices) if table else {}) | _layout(upload)
-    # A control that a message asks for stays in view, so that it does not move away once it is used.
-    upload.asked_for |= {flag for flag in controls if (flag.startswith("--") and flag in messages) or not table}
-    in_force = {"--where": choices.where, "--cumulative": choices.cumulative, "--seen-by": choices.seen_by}
-    in_force |= {"--join": choices.join, "--from-zero": choices.from_zero, "--day-hours": choices.day_hours}
-    in_force |= {"--gaps": choices.gaps}
-    upload.asked_for |= {flag for flag, value in in_force.items() if value}
-    with _part():
-        for flag in (flag for flag in controls if flag in upload.asked_for):
-            controls[flag]()
-    if table:
-        _preview(table, choices)
-        with st.expander("How the file is read"), _part():
-            for flag in (flag for flag in controls if flag not in upload.asked_for):
-                controls[flag]()
-
-
 @contextmanager
 def _part() -> Iterator[None]:
     """Streamlit tells elements by their position, so whatever comes and goes must not shift what follows."""
@@ -262,26 +304,7 @@ def _part() -> Iterator[None]:
             st.empty()
 
 
-def draw(upload: Upload) -> None:
-    try:
-        messages, offers = " ".join(upload.reading.warnings), upload.reading.offers
-    except InputError as error:
-        messages, offers = str(error), ()
-    try:
-        table, choices = upload.as_arranged()
-    except InputError:
-        table, choices = None, Choices()
-    with _part():
-        with _part():
-            if len(upload.sheets) > 1:
-                sheet = table.sheet if table else upload.options.get("sheet")
-                _pick(
-                    "Sheet", {each: each for each in upload.sheets}, sheet, lambda at: upload.options.update(sheet=at)
-                )
-            if table:
-                _roles(upload, table, choices)
-        with _part():
-            for number, offer in enumerate(offers):
-                label, accept = show.plain(offer.label), partial(choose, upload, **offer.changes)
-                st.button(label, key=f"offer-{number}", on_click=accept, icon=":material/lightbulb:", width="stretch")
-        _controls(upload, messages, table, choices)
+def draw(upload: Any) -> None:
+    from mixtests.dashboard.inputs import upload_panel
+
+    upload_panel.draw(upload)

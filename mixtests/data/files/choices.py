@@ -1,74 +1,163 @@
-"""What a user can decide about a table, and the role that this gives each column."""
+"""Every reading option, declared once. The keywords, the flags and the dashboard's controls are made from this."""
 
 import shlex
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from mixtests.data.files.vocabulary import is_date
-from mixtests.errors import InputError, whole_number
+from mixtests.data.files import options as kinds
+from mixtests.data.files.options import Option, option
+from mixtests.data.files.vocabulary import SEPARATORS, is_date
+from mixtests.data.stress import column_of
+from mixtests.errors import InputError, one_of, whole_number
 
 EVERY_CELL = "every cell"
 FILTER = "filter"  # The role of a column that only picks rows.
-# Each choice that names a column, and the role that it gives.
-_ROLE_OF = {
-    "column": "duration",
-    "start": "start",
-    "upper": "upper",
-    "entry": "entry",
-    "event": "event",
-    "count": "count",
-    "unit": "unit of time",
-    "suspensions": "suspensions",
-    "follow_up": "follow-up",
-    "running_count": "count still running",
-    "id": "id",
-    "group": "group",
-    "seen_by": "seen by",
+TABLE_OPTIONS = ("sheet", "separator", "header_row", "encoding")  # They turn a file into a table.
+
+_MARKS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+_ORDERS = {True: "Day first", False: "Month first"}
+_DAYS = {hours: f"{hours:g} hours, 5 days a week" for hours in (6, 7, 7.5, 8, 9, 10, 12)} | {24: "24 hours"}
+_ROWS = {row: str(row or "No header") for row in range(31)}
+_ENCODINGS = {
+    "utf-8": "Unicode (UTF-8)",
+    "cp1252": "Windows, Western",
+    "mac_roman": "Mac Roman",
+    "cp437": "DOS",
+    "cp1250": "Windows, Central European",
+    "cp1251": "Windows, Cyrillic",
+    "cp932": "Japanese",
+    "gb18030": "Chinese, simplified",
+    "big5": "Chinese, traditional",
+    "cp949": "Korean",
 }
-LEFT_TO_THE_READER = ("stack", "cumulative", "join", "from_zero")  # Switches that are on, off or None.
-COLUMN_CHOICES = tuple(_ROLE_OF)
-_MAIN_ROLES = ("duration", "end", "lower")
-ROLES = ("unused", "duration", "start", "end", "lower", *list(_ROLE_OF.values())[2:], "covariate")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Choices:
-    """What the user decided. None leaves a matter to the reader, which then says what it did."""
+    """How a file is read: a value for each keyword of `read_durations`. None leaves a matter to the reader's guess.
 
-    column: str | None = None
-    start: str | None = None
-    gaps: bool = False
-    event: str | None = None
-    event_values: tuple[str, ...] | None = None
-    group: str | None = None
-    decimal: str | None = None
-    day_first: bool | None = None
-    skip_invalid: bool = False
-    upper: str | None = None
-    entry: str | float | None = None  # A column, or one time for all rows.
-    count: str | None = None
-    covariates: tuple[str, ...] = ()
-    id: str | None = None
-    longer_than: float | None = None
-    as_of: str | None = None
-    unit: str | None = None
-    suspensions: str | None = None  # A second list, of units still running.
-    follow_up: str | None = None  # Stands in where `column` is empty, as a censored time.
-    running_count: str | None = None
-    inspected: int | None = None  # The number of units, if `count` is of those found ended at each time.
-    time_zone: str | None = None
-    missing: tuple[str, ...] = ()  # Codes among the times.
-    event_unknown: tuple[str, ...] = ()
-    unused: tuple[str, ...] = ()  # Columns that the reader is neither to use nor to ask about.
-    stack: bool | None = None
-    keep_summaries: bool = False
-    where: tuple[str, ...] = ()  # Each is COLUMN=VALUE. A row needs one of the values of every column named.
-    before: tuple[str, ...] | None = None  # Event values for a unit that had ended by its time.
-    cumulative: bool | None = None
-    seen_by: str | float | None = None  # A column, or one time or date for all rows.
-    join: bool | None = None  # Whether the rows of an id are pieces or periods of its spell.
-    from_zero: bool | None = None  # Whether the first gap runs from time 0.
-    day_hours: float | None = None
+    `Reading.choices` has the guesses filled in. It prints, and `read_durations(source, choices=...)` takes it back.
+    """
+
+    column: str | None = option(
+        kinds.COLUMN, "the durations, the ends, the lower bounds, or 'every cell'", "Duration", role="duration"
+    )
+    start: str | None = option(
+        kinds.COLUMN, "the starts, to subtract from the ends", "Start, to subtract", role="start"
+    )
+    gaps: bool = option(
+        kinds.SWITCH, "the durations are the gaps between the values", "Use the gaps between the values"
+    )
+    event: str | None = option(kinds.COLUMN, "says which ends were observed", "Event or censoring", role="event")
+    event_values: tuple[str, ...] | None = option(
+        kinds.VALUES, "the statuses that mean an observed end", needs="event", flag="--event-value"
+    )
+    group: str | None = option(kinds.COLUMN, "the conditions to compare, and to test apart", "Group", role="group")
+    decimal: str | None = option(kinds.NAME, "the decimal mark: . or ,", "Decimal mark", menu=_MARKS)
+    day_first: bool | None = option(
+        kinds.EITHER, "whether 01/02/2024 has the day first", "Date order", menu=_ORDERS, opposite="--month-first"
+    )
+    skip_invalid: bool = option(
+        kinds.SWITCH, "leave out and list invalid rows, instead of stopping", "Skip invalid rows, and list them"
+    )
+    upper: str | None = option(kinds.COLUMN, "the upper bounds of the ends", "Upper bound", role="upper")
+    entry: str | float | None = option(
+        kinds.COLUMN_OR_TIME, "a column or a time: only units that outlasted it were seen", "Late entry", role="entry"
+    )
+    count: str | None = option(kinds.COLUMN, "how many units each row stands for", "Count of units", role="count")
+    covariates: tuple[str, ...] = option(
+        kinds.COLUMNS, "columns to allow for, also as arrhenius(C) or log(C)", "Covariate", (), role="covariate"
+    )
+    id: str | None = option(
+        kinds.COLUMN, "the unit, such as a machine or patient, that each row belongs to", "Id of the unit", role="id"
+    )
+    longer_than: float | None = option(
+        kinds.TIME, "use only what lasted longer than this, which becomes the entry", "Only those longer than"
+    )
+    as_of: str | None = option(
+        kinds.DATE,
+        "rows with no end were still running on this date",
+        "Empty ends were still running on",
+        needs="start",
+    )
+    unit: str | None = option(kinds.COLUMN, "each row's unit of time", "Unit of time", role="unit of time")
+    suspensions: str | None = option(
+        kinds.COLUMN, "a second list of times, of units still running", "Times still running", role="suspensions"
+    )
+    follow_up: str | None = option(
+        kinds.COLUMN, "when a unit with no end was last seen running", "Follow-up, if no end", role="follow-up"
+    )
+    running_count: str | None = option(
+        kinds.COLUMN,
+        "how many more units were still running at each time",
+        "Count still running",
+        role="count still running",
+        needs="count",
+    )
+    inspected: int | None = option(
+        kinds.WHOLE, "all units, if the count is of those found ended at each time", "Units inspected", needs="count"
+    )
+    time_zone: str | None = option(kinds.NAME, "the zone of times that state none, such as Europe/Berlin", "Time zone")
+    missing: tuple[str, ...] = option(kinds.VALUES, "times that mean unknown", "Codes for a missing time", ())
+    event_unknown: tuple[str, ...] = option(kinds.VALUES, "the statuses that mean unknown", "", (), needs="event")
+    unused: tuple[str, ...] = option(kinds.COLUMNS, "columns to neither use nor warn of", "Unused", (), role="unused")
+    stack: bool | None = option(
+        kinds.EITHER,
+        "rearrange blocks or conditions side by side, a triangle, survivors, or rows that start and stop",
+        "Stack columns, pair rows, or unroll a triangle or survivors",
+    )
+    keep_summaries: bool = option(kinds.SWITCH, "keep rows that equal a sum or mean of others", "Keep summary rows")
+    where: tuple[str, ...] = option(
+        kinds.CONDITIONS, "use only the rows with one of these values in each column named", "Filter the rows by", ()
+    )
+    before: tuple[str, ...] | None = option(
+        kinds.VALUES, "the statuses that mean: had ended by that time", needs="event"
+    )
+    cumulative: bool | None = option(
+        kinds.EITHER, "the counts are a running total, by upper bound", "The counts are a running total", needs="count"
+    )
+    seen_by: str | float | None = option(
+        kinds.COLUMN_TIME_OR_DATE,
+        "a column, time or date: only units that had ended by then were seen",
+        "Seen only if ended by",
+        role="seen by",
+    )
+    join: bool | None = option(
+        kinds.EITHER, "the rows of an id are periods or pieces of one spell", "Join each unit's rows", needs="id"
+    )
+    from_zero: bool | None = option(
+        kinds.EITHER, "the first of the gaps runs from time 0", "The first gap runs from time 0", needs="gaps"
+    )
+    day_hours: float | None = option(
+        kinds.HOURS, "the hours in the day of 1d 2h; below 24, 1w is 5d", "A day in “1d 2h” has", menu=_DAYS
+    )
+    cause: str | None = option(
+        kinds.COLUMN, "how each unit ended; words for still running are recognised", "Cause of the end", role="cause"
+    )
+    sheet: str | None = option(kinds.NAME, "a workbook's sheet, or a table in a zip, R or JSON file", "Sheet")
+    separator: str | None = option(
+        kinds.NAME, f"what parts the cells: {', '.join(SEPARATORS)}", "Separator", menu={it: it for it in SEPARATORS}
+    )
+    header_row: int | None = option(kinds.WHOLE, "the row with the names, or 0 for none", "Header row", menu=_ROWS)
+    encoding: str | None = option(
+        kinds.NAME, "the encoding of text that is not Unicode, such as cp1252", "Encoding", menu=_ENCODINGS
+    )
+
+    @classmethod
+    def of(cls, **keywords: object) -> "Choices":
+        """From values as a caller or a JSON file gives them."""
+        for name in keywords:
+            one_of("reading option", name, OPTIONS)
+        given = {name: value for name, value in keywords.items() if value is not None}
+        return cls(**{name: OPTIONS[name].kind.checked(name, value) for name, value in given.items()})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keywords that differ from their defaults, as JSON holds them."""
+        found = {name: value for name, value in vars(self).items() if value != DEFAULTS[name]}
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in found.items()}
+
+    def __repr__(self) -> str:
+        return f"Choices({', '.join(f'{name}={getattr(self, name)!r}' for name in self.to_dict())})"
 
     @property
     def columns(self) -> dict[str, str]:
@@ -78,7 +167,11 @@ class Choices:
 
     @property
     def spoken_for(self) -> set[str]:
-        return {*self.columns.values(), *self.covariates, *self.unused}
+        transformed = [column_of(term) for term in self.covariates]
+        return {*self.columns.values(), *self.covariates, *transformed, *self.unused}
+
+    def any_of(self, *names: str) -> bool:
+        return any(getattr(self, name) for name in names)
 
     def values_wanted(self, name: str) -> list[str]:
         """What `where` asks of a column."""
@@ -88,11 +181,13 @@ class Choices:
         """Every column's role, in the words shown to the user."""
         if self.column == EVERY_CELL and EVERY_CELL not in columns:
             return dict.fromkeys(columns, "duration")
-        main = "lower" if self.upper else "end" if self.start or self.gaps else "duration"
         found = {name: FILTER if self.values_wanted(name) else "unused" for name in columns}
-        found |= dict.fromkeys(self.covariates, "covariate")
-        for choice, name in reversed(self.columns.items()):
-            found[name] = main if choice == "column" else _ROLE_OF[choice]
+        found |= {term if term in found else column_of(term): "covariate" for term in self.covariates}
+        found |= {name: _ROLE_OF[choice] for choice, name in reversed(self.columns.items())}
+        if self.cause:  # It may be the event column too.
+            found[self.cause] = "cause"
+        if self.column and self.any_of("upper", "start", "gaps"):
+            found[self.column] = "lower" if self.upper else "end"
         return found
 
     def with_role(self, name: str, role: str) -> "Choices":
@@ -111,82 +206,89 @@ class Choices:
             changes["upper"] = None
         if role in ("duration", "start", "lower", "upper"):
             changes["gaps"] = False
-        if role in _MAIN_ROLES:
+        if role in ("end", "lower"):
             changes["column"] = name
         changes |= {choice: name for choice, given in _ROLE_OF.items() if given == role}
-        if "event" in changes:
-            changes |= {"event_values": None, "event_unknown": (), "before": None}
-        if changes.get("count", name) is None:
-            changes["inspected"] = None
-        for choice, resting_on_it in (("count", "cumulative"), ("id", "join"), ("gaps", "from_zero")):
-            if choice in changes:
-                changes[resting_on_it] = None
+        changes = {choice: DEFAULTS[choice] for choice, each in OPTIONS.items() if each.needs in changes} | changes
         if role == "unused":
             changes["where"] = tuple(each for each in self.where if not each.startswith(f"{name}="))
-        covariates = tuple(each for each in self.covariates if each != name) + (name,) * (role == "covariate")
-        found = replace(self, **changes, covariates=covariates, unused=())
+        covariates = [term for term in self.covariates if name not in (term, column_of(term))]
+        if role == "covariate":
+            covariates.append(name)
+        found = replace(self, **changes, covariates=tuple(covariates), unused=())
         unused = dict.fromkeys([*self.unused, name, self.upper])  # Or else the reader would pair the bounds again.
         return replace(found, unused=tuple(each for each in unused if each and each not in found.spoken_for))
 
 
+OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Choices)}
+DEFAULTS: dict[str, Any] = vars(Choices())
+_ROLE_OF = {name: each.role for name, each in OPTIONS.items() if each.role and each.kind is not kinds.COLUMNS}
+ROLES = ("unused", "duration", "start", "end", "lower", *list(_ROLE_OF.values())[2:], "covariate")
+ASK: Any = ...  # In place of a value that only the user knows.
+
+
+def flag(name: str, on: bool = True) -> str:
+    dashed = name.replace("_", "-")
+    return OPTIONS[name].flag or f"--{dashed}" if on else OPTIONS[name].opposite or f"--no-{dashed}"
+
+
+def _typed(name: str, value: Any) -> list[str]:
+    """What a user types to give an option that value."""
+    kind = OPTIONS[name].kind
+    if value is ASK:
+        return [f"{flag(name)} {kind.metavar}"]
+    if value == DEFAULTS[name] or value in (None, ()):
+        return []
+    if isinstance(value, bool):
+        return [flag(name, value)]
+    texts = value if kind is kinds.CONDITIONS else [",".join(value) if isinstance(value, tuple) else str(value)]
+    return [flag(name) + ("=" if text.startswith("-") else " ") + shlex.quote(text) for text in texts]
+
+
+def flags(*names: str, **changes: Any) -> str:
+    """For a message: "(--column, --start)" from names, or "(--count n --cumulative)" from values."""
+    typed = " ".join(part for name, value in changes.items() for part in _typed(name, value))
+    return f"({', '.join(map(flag, names)) or typed})"
+
+
 def check_together(choices: Choices) -> None:
     """Refuse choices that contradict one another, or that lack a partner."""
-    for other in ("start", "event", "upper", "count", "suspensions", "follow_up", "unit", "seen_by"):
+    for other in ("start", "event", "cause", "upper", "count", "suspensions", "follow_up", "unit", "seen_by"):
         if choices.column == getattr(choices, other):
             raise InputError(
-                f"The column {choices.column!r} cannot hold the durations and be the {other.replace('_', '-')} "
-                "column too."
+                f"The column {choices.column!r} cannot hold the durations and be the {_ROLE_OF[other]} column too."
             )
-    if choices.before and choices.event is None:
-        raise InputError("A status that means ended before (--before) needs its event column (--event).")
-    if (choices.event_values is not None or choices.event_unknown) and choices.event is None:
-        raise InputError("An event value was given, but no event column.")
-    if choices.gaps and (choices.start or choices.upper):
+    if choices.gaps and choices.any_of("start", "upper"):
         raise InputError(
-            "Gaps between dates take no start or upper column. For end minus start, choose the start column (--start)."
+            f"Gaps between dates take no start or upper column. For end minus start, choose the start {flags('start')}."
         )
-    if choices.as_of and not choices.start:
-        raise InputError("An as-of date needs a start column (--start), and an end column with empty cells.")
-    if choices.from_zero and not choices.gaps:
-        raise InputError("Only gaps can run from time 0. Choose the gaps too (--gaps).")
-    if choices.join and (not choices.id or choices.gaps or choices.count):
-        raise InputError(
-            "To join each unit's rows, choose the column that names the units (--id), and no gaps or count."
-        )
-    if choices.cumulative and not choices.count:
-        raise InputError("No column of whole numbers that never fall was found. Choose the running total (--count).")
-    if (choices.running_count or choices.inspected is not None) and not choices.count:
-        raise InputError("Choose the column that counts the units that ended too (--count).")
-    if choices.suspensions and (choices.follow_up or choices.running_count or choices.count):
+    for name, value in choices.to_dict().items():
+        if value not in (False, []) and (needed := OPTIONS[name].needs) and not getattr(choices, needed):
+            article = "an" if needed[0] in "aeiou" else "a"
+            partner = f"{article} {needed} column" if OPTIONS[needed].role else f"the {needed}"
+            raise InputError(f"The choice {name} {flags(name)} needs {partner} too {flags(needed)}.")
+    if choices.join and choices.any_of("gaps", "count"):
+        raise InputError(f"To join each unit's rows {flags('join')}, choose no gaps or count.")
+    if choices.suspensions and choices.any_of("follow_up", "count"):
         raise InputError("A list of suspensions takes no follow-up or count column. Give each unit a row and a status.")
     if choices.inspected is not None:
         whole_number("The number of units inspected", choices.inspected, 1)
-        if choices.upper or choices.event or choices.gaps or choices.running_count:
-            raise InputError("Counts found at inspections take only the times (--column) and the counts (--count).")
+        if choices.any_of("upper", "event", "gaps", "running_count"):
+            raise InputError(f"Counts found at inspections take only times and counts {flags('column', 'count')}.")
 
 
 @dataclass(frozen=True)
 class Offer:
-    """A change of the choices that would settle a warning."""
+    """A change of the choices that would settle a doubt. `outcome` is what it gave when the reader tried it."""
 
     label: str
     changes: dict[str, Any]
+    outcome: str = ""
 
     @property
     def flags(self) -> str:
-        found = []
-        for name, value in self.changes.items():
-            flag = "--" + {"event_values": "event-value"}.get(name, name).replace("_", "-")
-            if isinstance(value, bool):
-                found += [flag] if value else [f"--no-{flag[2:]}"] if name in LEFT_TO_THE_READER else []
-            elif name == "where":
-                found += [f"{flag}{'=' if each.startswith('-') else ' '}{shlex.quote(each)}" for each in value]
-            elif value not in (None, ()):
-                text = shlex.quote(",".join(value) if isinstance(value, tuple) else str(value))
-                found.append(flag + ("=" if text.startswith("-") else " ") + text)
-        return " ".join(found)
+        return flags(**self.changes)[1:-1]
 
 
 def flags_for(**changes: Any) -> str:
-    """For a message whose choice needs no button."""
-    return f"({Offer('', changes).flags})"
+    return flags(**{name: ASK if (name, value) == ("inspected", "N") else value for name, value in changes.items()})

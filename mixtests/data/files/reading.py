@@ -1,13 +1,13 @@
 """A table and the user's choices in; a sample, and an account of every row, out."""
 
+import inspect
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
-from datetime import date
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Real
+from inspect import Parameter
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,8 @@ import pyarrow as pa
 
 from mixtests.arrays import Flags, Floats
 from mixtests.data.files.account import Remarks
-from mixtests.data.files.arguments import check_arguments, conditions, several
 from mixtests.data.files.cells.zones import as_timestamps
-from mixtests.data.files.choices import COLUMN_CHOICES, Choices, Offer
+from mixtests.data.files.choices import DEFAULTS, OPTIONS, TABLE_OPTIONS, Choices, Offer
 from mixtests.data.files.formats.frames import frame_as_table
 from mixtests.data.files.formats.recognition import check_bytes, read_table
 from mixtests.data.files.records import attributes
@@ -25,9 +24,10 @@ from mixtests.data.files.records.sampling import complete, open_account, read_sp
 from mixtests.data.files.table import Table
 from mixtests.data.sample import Sample
 from mixtests.display import Block, Displayed
-from mixtests.errors import InputError
+from mixtests.errors import InputError, result_of
 
 MOST_LABELS = 20
+_Reader = TypeVar("_Reader", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,6 +62,7 @@ class Reading(Displayed):
     roles: dict[str, str] = field(default_factory=dict)  # By column.
     table: Table | None = field(default=None, repr=False)
     offers: tuple[Offer, ...] = field(default=(), repr=False)  # Ways to settle the warnings.
+    given: dict[str, Any] = field(default_factory=dict)  # The keywords that the user chose, without the guesses.
 
     @cached_property
     def other_columns(self) -> pd.DataFrame:
@@ -110,7 +111,7 @@ def _description(choices: Choices) -> str:
 
 @np.errstate(all="ignore")  # Absurd numbers overflow on the way to the check that refuses them.
 def interpret(table: Table, choices: Choices) -> Reading:
-    remarks = Remarks()
+    remarks, given = Remarks(), choices.to_dict()
     table = shaped(table, choices, remarks)
     choices = complete(table, choices, remarks)
     account = open_account(table, choices, remarks)
@@ -140,18 +141,19 @@ def interpret(table: Table, choices: Choices) -> Reading:
         choices.roles(table.columns),
         table if choices.column in table.columns else None,
         tuple({offer.label: offer for offer in account.offers}.values()),
+        given,
     )
 
 
-def _table(source: Any, *layout: Any) -> Table:
-    """`layout` holds the further arguments of `read_table`."""
+def table_of(source: Any, choices: Choices) -> Table:
+    layout = {name: getattr(choices, name) for name in TABLE_OPTIONS}
     if isinstance(source, pd.Series | pd.DataFrame):
-        if any(each is not None for each in layout):
+        if any(each is not None for each in layout.values()):
             raise InputError("A data frame has no sheet, separator, header row or encoding to choose.")
         frame = source.to_frame(source.name or "values") if isinstance(source, pd.Series) else source
         return frame_as_table(frame.reset_index(allow_duplicates=True) if any(frame.index.names) else frame)
     if isinstance(source, bytes):
-        return read_table(source, *layout)
+        return read_table(source, **layout)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"The source must be a path, a file's bytes or a data frame, not {type(source).__name__}.")
     try:
@@ -159,85 +161,42 @@ def _table(source: Any, *layout: Any) -> Table:
         data = Path(source).read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {os.fspath(source)!r}: {error.strerror}. Check the source's path.") from None
-    return read_table(data, *layout)
+    return read_table(data, **layout)
 
 
+def _with_every_option(function: _Reader) -> _Reader:
+    """Put the declared options in the signature and the docstring, in place of `**options`."""
+    signature, entries = inspect.signature(function), []
+    *parameters, _ = signature.parameters.values()
+    for name, each in OPTIONS.items():
+        entries.append(f"{name}\n    {each.help[0].upper()}{each.help[1:]}.")
+        if name not in signature.parameters:
+            default = None if name == "where" else DEFAULTS[name]
+            parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=each.kind.annotation))
+    function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    function.__doc__ = (inspect.getdoc(function) or "").replace("**options", "\n".join(entries))
+    return function
+
+
+@_with_every_option
 def read_durations(
     source: str | os.PathLike[str] | bytes | pd.DataFrame | pd.Series,
     column: str | int | None = None,
     *,
-    start: str | int | None = None,
-    gaps: bool = False,
-    event: str | int | None = None,
-    event_values: Iterable[object] | str | int | None = None,
-    group: str | int | None = None,
-    sheet: str | int | None = None,
-    separator: str | None = None,
-    header_row: int | None = None,
-    decimal: str | None = None,
-    day_first: bool | None = None,
-    skip_invalid: bool = False,
-    upper: str | int | None = None,
-    entry: str | float | None = None,
-    count: str | int | None = None,
-    covariates: Iterable[str | int] | str = (),
-    id: str | int | None = None,
-    longer_than: float | None = None,
-    as_of: str | date | None = None,
-    unit: str | int | None = None,
-    suspensions: str | int | None = None,
-    follow_up: str | int | None = None,
-    running_count: str | int | None = None,
-    inspected: int | None = None,
-    time_zone: str | None = None,
-    missing: Iterable[object] | str | float = (),
-    event_unknown: Iterable[object] | str | int = (),
-    unused: Iterable[str | int] | str = (),
-    stack: bool | None = None,
-    keep_summaries: bool = False,
-    where: Mapping[str, object] | Iterable[str] | str | None = None,
-    before: Iterable[object] | str | int | None = None,
-    cumulative: bool | None = None,
-    seen_by: str | float | date | None = None,
-    join: bool | None = None,
-    from_zero: bool | None = None,
-    day_hours: float | None = None,
-    encoding: str | None = None,
+    choices: Choices | None = None,
+    **options: Any,
 ) -> Reading:
     """Read durations from a file or a data frame. docs/data.md describes each choice in full.
 
-    A column is given by its name, or by its position from 1. With None the reader decides, and says what it did.
+    A column is given by its name, or by its position from 1. With None the reader guesses, and says what it did.
 
     Parameters
     ----------
     source : path, bytes, DataFrame or Series
         A file, its contents, or a table in memory.
-    column, start, upper, gaps
-        The durations, or else: the ends with their `start`, the lower ends with their `upper`, or times with `gaps`.
-    where : dict, or text such as "metric=latency"
-        Use only the rows with these values.
-    event, event_values, before, event_unknown
-        The column of statuses, and its values for an observed end, for an end before that time, and for unknown.
-    join, from_zero
-        For several rows to an `id`: whether they are one spell, and whether the first of their gaps runs from 0.
-    suspensions, follow_up, as_of
-        Censored times as a second list, as a column that stands in for an empty end, or up to a date.
-    entry, longer_than
-        Late entry, as a column or a number. `longer_than` drops what is shorter and becomes the entry.
-    seen_by
-        Right truncation: a unit was seen only because it had ended by then. A column, a number, or a date.
-    cumulative
-        Whether `count` is a running total, by upper bound.
-    count, running_count, inspected
-        Columns of units ended and still running, and the number inspected if `count` is of those found at each time.
-    covariates, group, id, unit, unused
-        Columns by role. `unit` holds each row's unit of time, and `unused` silences the reader's questions.
-    sheet, encoding, separator, header_row, stack, keep_summaries
-        Where the table is, whether to rearrange blocks or a triangle, and whether to keep rows such as "Total".
-    decimal, day_first, time_zone, day_hours, missing
-        The cells: the decimal mark, the order and zone of dates, the hours in "1d", and codes for a missing time.
-    skip_invalid : bool
-        List invalid rows in `left_out`, instead of stopping at the first.
+    choices : Choices
+        All the options as one value, such as an earlier `reading.choices`. The other keywords override it.
+    **options
 
     Returns
     -------
@@ -248,33 +207,16 @@ def read_durations(
     >>> import mixtests
     >>> import pandas as pd
     >>> table = pd.DataFrame({"hours": [12, 88, 7, 310, 47], "status": ["failed", "running"] + ["failed"] * 3})
-    >>> mixtests.read_durations(table, event="status").summary
+    >>> reading = mixtests.read_durations(table, event="status")
+    >>> reading.summary
     'n = 5, mean 92.8 hours, 1 censored'
+    >>> reading.choices
+    Choices(column='hours', event='status', event_values=('failed',))
     """
-    check_arguments(given := dict(locals()))
-    table = _table(
-        source,
-        None if sheet is None else str(sheet),
-        separator,
-        header_row,
-        None if encoding is None else str(encoding),
-    )
-
-    def columns(names: Any) -> tuple[str, ...]:
-        return several(names.split(",") if isinstance(names, str) and names not in table.columns else names or ())
-
-    choices = {each.name: given[each.name] for each in fields(Choices)}
-    for name, value in choices.items():
-        if name in ("covariates", "unused"):
-            choices[name] = columns(value)
-        elif name == "where":
-            choices[name] = conditions(value)
-        elif isinstance(value, Real) and name in ("entry", "seen_by"):
-            continue
-        elif value is not None and name in ("event_values", "missing", "event_unknown", "before"):
-            choices[name] = several(value)
-        elif value is not None and name in (*(set(COLUMN_CHOICES) - {"entry"}), "as_of", "time_zone"):
-            choices[name] = str(value)
-    reading = interpret(table, Choices(**choices))
+    if unknown := options.keys() - OPTIONS.keys():
+        raise TypeError(f"read_durations() got an unexpected keyword argument {min(unknown)!r}")
+    earlier = {} if choices is None else result_of("choices", choices, Choices, "reading.choices").to_dict()
+    given = Choices.of(**earlier | options | ({} if column is None else {"column": column}))
+    reading = interpret(table_of(source, given), given)
     pa.default_memory_pool().release_unused()  # Arrow would keep what its passing copies of the cells took.
     return reading

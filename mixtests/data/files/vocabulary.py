@@ -9,6 +9,7 @@ def listed(text: str) -> frozenset[str]:
     return frozenset(word.replace("_", " ") for word in text.split())
 
 
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": ""}
 _MISSING_WORDS = listed(
     "na n/a n.a. n.a nan null none nil missing blank empty unknown unk not_available not_applicable not_reported "
     "not_recorded not_evaluated not_known not_done no_data k.a. n/d nd n.d. n/v s/d unbekannt fehlt keine_angabe "

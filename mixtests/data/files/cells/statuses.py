@@ -112,6 +112,11 @@ def described(table: Table, name: str, level: str) -> str:
     return named.get(level, level)
 
 
+def with_label(table: Table, name: str, level: str) -> str:
+    label = described(table, name, level)
+    return level if label == level else f"{level} ({label})"
+
+
 def _sign(level: str) -> str:
     return level.strip("'\"")
 

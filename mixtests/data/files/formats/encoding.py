@@ -10,19 +10,6 @@ from mixtests.data.files.table import listed_rows
 from mixtests.data.files.vocabulary import is_value
 from mixtests.errors import InputError
 
-# The ones that the dashboard offers. Any that Python knows can be given.
-ENCODINGS = {
-    "utf-8": "Unicode (UTF-8)",
-    "cp1252": "Windows, Western",
-    "mac_roman": "Mac Roman",
-    "cp437": "DOS",
-    "cp1250": "Windows, Central European",
-    "cp1251": "Windows, Cyrillic",
-    "cp932": "Japanese",
-    "gb18030": "Chinese, simplified",
-    "big5": "Chinese, traditional",
-    "cp949": "Korean",
-}
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -8,7 +8,6 @@ from itertools import pairwise
 
 from mixtests.data.files.vocabulary import NUMBER, SPACED_THOUSANDS, is_missing, is_value
 
-SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": ""}
 _ONE_NUMBER_WITH_COMMA = re.compile(
     r"[-+<>≤≥]?(?:(?:\d+|\d{1,3}(?:[. ]\d{3})+),\d+(?:[eE][-+]?\d+)?|[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?)"
     r"(?:[+*]| ?[^\W\d]+)?"

@@ -14,9 +14,9 @@ import pyarrow.csv
 
 from mixtests.arrays import Integers
 from mixtests.data.files.formats.grid import arrange
-from mixtests.data.files.formats.separators import SEPARATORS, cut, find_separator, fixed_starts, split
+from mixtests.data.files.formats.separators import cut, find_separator, fixed_starts, split
 from mixtests.data.files.table import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Table, check_size, listed_rows, unique_names
-from mixtests.data.files.vocabulary import ERROR_CELL, is_value
+from mixtests.data.files.vocabulary import ERROR_CELL, SEPARATORS, is_value
 from mixtests.errors import InputError
 
 MAX_LINES = 3 * MAX_ROWS  # Room for blank lines, and for notes over several.

@@ -80,7 +80,8 @@ def _by_exact_names(table: Table, choices: Choices) -> Choices:
         for role, name in choices.columns.items()
     }
     for role in ("covariates", "unused"):
-        found[role] = tuple(dict.fromkeys(find_column(table, name, role) for name in getattr(choices, role)))
+        listed = [[each] if each in table.columns else each.split(",") for each in getattr(choices, role)]
+        found[role] = tuple(dict.fromkeys(find_column(table, name, role) for each in listed for name in each))
     return replace(choices, **found)
 
 

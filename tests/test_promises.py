@@ -1,7 +1,7 @@
-"""Programs written against releases 8797fc0 and 116bc0c keep working, and what they stored means the same.
+"""Programs written against releases 8797fc0, 116bc0c and a5dcbcc keep working, and what they stored means the same.
 
-Each made the files in its folder of `released/`. Never record them again to make a test pass. What both recorded is
-run once, and compared with both.
+Each made the files in its folder of `released/`. Never record them again to make a test pass. What several recorded is
+run once, and compared with each.
 """
 
 import importlib
@@ -19,8 +19,9 @@ from mixtests.cli import main
 from mixtests.dashboard.common import settings
 from tests.conftest import ROOT
 from tests.released import describe
-from tests.released.record import COMMANDS, HERE, LATER_COMMANDS, RELEASES, SECOND
+from tests.released.record import COMMANDS, HERE, LATER_COMMANDS, RELEASES, SECOND, THIRD, THIRD_COMMANDS, text
 
+EVERY_COMMAND = COMMANDS | LATER_COMMANDS | THIRD_COMMANDS
 every_release = pytest.mark.parametrize("release", RELEASES)
 
 
@@ -85,7 +86,7 @@ def test_import_paths_that_the_manual_showed(module, name):
 
 @pytest.fixture(scope="module")
 def results():
-    return describe.results() | describe.later_results()
+    return describe.results() | describe.later_results() | describe.third_results()
 
 
 @every_release
@@ -106,13 +107,25 @@ def test_flags(release):
     now = describe.flags()
     for command, flags in released(release, "flags.json").items():
         for flag, (count, default, choices) in flags.items():
-            assert now[command][flag][:2] == [count, default], flag
+            made_optional = count is None and now[command][flag][0] == "?"
+            assert (now[command][flag][0] == count or made_optional) and now[command][flag][1] == default, flag
             assert not now[command][flag][2] or set(choices) <= set(now[command][flag][2]), flag
+
+
+def test_a_seed_gives_the_same_samples():
+    now = describe.seeded()
+    for name, values in released(THIRD, "seeded.json").items():
+        assert now[name] == pytest.approx(values, rel=1e-6), name
+
+
+def test_an_exercise_seed_gives_the_same_files():
+    assert describe.exercises() == released(THIRD, "exercises.json")
 
 
 LINKS = [released(release, "links.json") for release in RELEASES]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("link", list(dict.fromkeys(link for links in LINKS for link in links)))
 def test_links(link):
     page, read = describe.visit(ROOT, settings, link)
@@ -122,8 +135,8 @@ def test_links(link):
         if key == "weibull_check" and "baseline=weibull" in link:  # The release read it there, to no effect.
             continue
         setting, value = read[key]
-        assert (key, setting.encode(value), setting.encode(setting.default)) == (key, was["value"], was["default"])
-        assert [setting.encode(setting.parse(text)) for text in was["allowed"]] == was["allowed"]
+        assert (key, text(setting, value), text(setting, setting.default)) == (key, was["value"], was["default"])
+        assert [setting.encode(setting.parse(each)) for each in was["allowed"]] == was["allowed"]
 
 
 @pytest.fixture
@@ -146,6 +159,7 @@ def former_examples():
                 yield pytest.param(code, id=f"{release}-{name}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", list(former_examples()))
 def test_examples(code, folder, monkeypatch):
     if code.startswith("mixtests "):
@@ -159,6 +173,8 @@ def test_examples(code, folder, monkeypatch):
 PROSE = {"explanation", "headline", "warnings", "notes", "groups_summary", "note", "reason", "name"}
 PROSE |= {"sentences", "summary", "spread"}
 REFITTED = {"/why/model", "/why/gap", "/why/order_p_value"}  # They follow the list of models, which grows.
+# These follow the model that the conclusion leads with, and its bounds. Their values are tested against known truths.
+CONCLUDED = {"conclusion", "why", "conditions", "quantiles", "survival", "restricted_mean", "ends_to_come", "burn_in"}
 SIMULATED = {"p_low", "p_high", "p_holm", "critical_value", "reject", "fired"}
 
 
@@ -186,15 +202,28 @@ def assert_same(before, now, replications, where=""):
         assert now == (pytest.approx(before, rel=1e-6, abs=1e-9) if isinstance(before, float) else before), where
 
 
-@pytest.mark.parametrize("name", [name for name in COMMANDS | LATER_COMMANDS if name.endswith(".json")])
+def assert_same_keys(before, now, where):
+    if isinstance(before, list) and before and now:
+        assert_same_keys(before[0], now[0], where)
+    elif where == "why/models":
+        assert_same_keys(list(before.values()), list(now.values()), "why/models/")
+    elif isinstance(before, dict) and where != "why/groups":  # A group's columns are its law's.
+        assert before.keys() <= now.keys(), where
+        for name in before:
+            assert_same_keys(before[name], now[name], f"{where}/{name}")
+
+
+@pytest.mark.parametrize("name", [name for name in EVERY_COMMAND if name.endswith(".json")])
 def test_json(name, folder, capsys):
-    assert main(shlex.split((COMMANDS | LATER_COMMANDS)[name])) == 0
+    assert main(shlex.split(EVERY_COMMAND[name])) == 0
     now = json.loads(capsys.readouterr().out)
     for path in recorded(name):
         before = json.loads(path.read_text(encoding="utf-8"))
         if (frailty := before.get("heterogeneity", {}).get("Gamma frailty", {})).get("spread") == "variance 0":
             # That is the model without heterogeneity, whose shape the release's search missed in the sixth digit.
             frailty["shape"] = before["heterogeneity"]["No heterogeneity"]["shape"]
+        for key in CONCLUDED & before.keys() if path.parent.name == THIRD else ():
+            assert_same_keys(before.pop(key), now[key], key)
         assert_same(before, now, before["replications"])
 
 

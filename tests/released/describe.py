@@ -2,6 +2,8 @@
 
 import argparse
 import dataclasses
+import hashlib
+import importlib
 import inspect
 import json
 import re
@@ -85,6 +87,50 @@ def later_results():
     }
 
 
+def third_results():
+    """The same for those that came with release a5dcbcc."""
+    durations = mixtests.Mixture.two(0.3, 8).sample(40, 0)
+    return {
+        "Causes()": mixtests.Causes("weibull", "weibull"),
+        "Choices()": mixtests.Choices(),
+        "Delayed()": mixtests.Delayed("weibull"),
+        "Groups()": mixtests.Groups("weibull", "never"),
+        "Truth()": mixtests.Truth("weibull", {"median": 10, "shape": 2}),
+        "compare_conditions()": mixtests.compare_conditions(durations, ["a", "b"] * 20, replications=39),
+        "fit_model()": mixtests.fit_model(durations),
+    }
+
+
+def seeded():
+    """What a seed gives, by each way of drawing samples."""
+    two, never = mixtests.Mixture.two(0.3, 8), mixtests.Groups("weibull", "never")
+    truth = mixtests.Truth(never, {"median": 10, "shape": 2}, shares=[0.8, 0.2])
+    late = mixtests.simulate_sample(two, 80, 1, entry=0.5, follow_up=20, time_ratio=2)
+    inspected = mixtests.simulate_sample(two, 80, 2, inspect_every=1)
+    found = {
+        "mixture": two.sample(5, 1),
+        "continuous": mixtests.ContinuousMixture("uniform").sample(5, 1),
+        "subpopulations": mixtests.Subpopulations(2, 5, 3).sample(5, 1),
+        "truth": mixtests.simulate_sample(truth, 8, 1, follow_up=15).low,
+        "late": late.low[:5],
+        "bootstrap": mixtests.bootstrap_intervals(mixtests.fit_model(late), 39)["median_low"],
+    }
+    for name, sample in {"late": late, "inspected": inspected}.items():
+        found[f"{name} null"] = [mixtests.diagnose(sample, "ds", replications=199).outcomes["ds"].critical_value]
+    return {name: [float(value) for value in values] for name, values in found.items()}
+
+
+def exercises():
+    """A digest of each student's file, for every kind and level."""
+    deal = importlib.import_module("mixtests.teaching.exercises").Exercises
+    sets = {f"{level} {seed}": deal(7, seed, level=level) for level, seed in [("easy", 3), ("medium", 0), ("hard", 41)]}
+    sets["chosen kinds"] = deal(4, 5, ["typo", "groups"], n=60)
+    return {
+        name: {file: hashlib.sha256(dealt.csv).hexdigest()[:16] for file, dealt in each.deals.items()}
+        for name, each in sets.items()
+    }
+
+
 def attributes(instance):
     """Public name -> the parameters of a method, or None."""
     kind = type(instance)
@@ -107,7 +153,7 @@ def _plain(default):
 def flags():
     """Command -> flag -> [how many values it takes, its default, its choices]."""
     found = {}
-    for command in ("app", "test", "power", "reproduce", "handout", "atlas"):
+    for command in ("app", "test", "power", "reproduce", "handout", "atlas", "exercises"):
         if not hasattr(cli, command):
             continue
         getattr(cli, command).add_arguments(parser := argparse.ArgumentParser())

@@ -10,7 +10,7 @@ from pathlib import Path
 from unittest import mock
 
 HERE, RELEASE = Path(__file__).resolve().parent, Path.cwd()
-FIRST, SECOND = RELEASES = ("8797fc0", "116bc0c")
+FIRST, SECOND, THIRD = RELEASES = ("8797fc0", "116bc0c", "a5dcbcc")
 COMMANDS = {
     "result.json": "test data.csv --column hours --event status --group site --replications 999 --json",
     "weibull.json": "test data.csv --column hours --baseline weibull --tests weibull-d --replications 199 --json",
@@ -28,6 +28,10 @@ LATER_COMMANDS = {
     "--replications 199 --json",
     "units.json": "test data.csv --column hours --id site --longer-than 0.1 --tests ds --replications 199 "
     "--no-explain --json",
+}
+THIRD_COMMANDS = {
+    "numbers.json": "test data.csv --column hours --event status --tests ds --replications 199 --quantiles 0.1,0.5 "
+    "--survival-at 2 --mission 1 --horizon 3 --json",
 }
 LINKS = [
     "/",
@@ -53,13 +57,22 @@ LATER_LINKS = [
     "/lessons?lesson=rounding&allow=yes",
     "/lessons?lesson=winner&omnibus=yes",
 ]
+THIRD_LINKS = [
+    "/lifetimes?example=aircondit&ended=10&time=50&age=5&mission=20",
+    "/components?example=aircondit&k=1&threshold=yes",
+    "/practice?level=hard&round=3",
+]
 # Reachable from a result, but the engine's own working parts: no page of the manual names them.
 WORKING_PARTS = {
     "diagnose().observed": "axis_unit batch coarse estimation_batch estimation_times key positive recorded tested "
     "to_durations",
     "diagnose().plan": "by_default left_out of outcomes scenario setting stages verdict verdict_request was_cut",
     "explain()": "evidence finding of ranked words",
-} | dict.fromkeys(["fit_mixture()", "fit_family()"], "at covariates effects origin origin_weights point profiles")
+} | dict.fromkeys(["fit_mixture()", "fit_family()"], "at covariates effects point profiles")
+
+
+def text(setting, value):
+    return None if value is None else setting.encode(value)
 
 
 def allowed(setting):
@@ -83,6 +96,10 @@ def record_interface(folder):
     later = folder.name != FIRST
     settings = importlib.import_module(f"mixtests.dashboard{'.common' * later}.settings")
     results = describe.results() | (describe.later_results() if later else {})
+    if third := folder.name == THIRD:
+        results |= describe.third_results()
+        write(folder / "seeded.json", describe.seeded())
+        write(folder / "exercises.json", describe.exercises())
     made = {name.removesuffix("()"): type(each) for name, each in results.items() if name[0].isupper() and "(" in name}
     listed = {"names": mixtests.__all__, "tests": list(mixtests.TESTS)}
     write(folder / "names.json", listed | ({"families": list(mixtests.FAMILIES)} if later else {}))
@@ -97,15 +114,11 @@ def record_interface(folder):
     write(folder / "attributes.json", attributes)
     write(folder / "flags.json", describe.flags())
     links = {}
-    for link in LINKS + LATER_LINKS * later:
+    for link in LINKS + LATER_LINKS * later + THIRD_LINKS * third:
         page, read = describe.visit(RELEASE, settings, link)
         assert not page.exception and not page.toast, link
         links[link] = {
-            key: {
-                "value": setting.encode(value),
-                "default": setting.encode(setting.default),
-                "allowed": allowed(setting),
-            }
+            key: {"value": text(setting, value), "default": text(setting, setting.default), "allowed": allowed(setting)}
             for key, (setting, value) in read.items()
         }
     write(folder / "links.json", links)
@@ -124,7 +137,8 @@ def record_outputs(folder):
         if later := folder.name != FIRST:
             classes = [f"{low},{low + 2},{entry},{90 // (low + 3)}" for entry in (0, 2) for low in range(entry, 16, 2)]
             Path("observed.csv").write_text("\n".join(["from,to,entry,units", *classes, "16,inf,0,9"]) + "\n")
-        for name, command in (COMMANDS | (LATER_COMMANDS if later else {})).items():
+        commands = COMMANDS | (LATER_COMMANDS if later else {}) | (THIRD_COMMANDS if folder.name == THIRD else {})
+        for name, command in commands.items():
             finish = Checkpoint.close if name == "power.csv" else Checkpoint.remove  # As if that run had been killed.
             with contextlib.redirect_stdout(io.StringIO()) as printed, mock.patch.object(Checkpoint, "remove", finish):
                 assert main(shlex.split(command)) == 0

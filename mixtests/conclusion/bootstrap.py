@@ -15,18 +15,18 @@ from mixtests.models.structure import structure_of
 from mixtests.simulation.chunks import MAX_REPLICATIONS, Request
 from mixtests.simulation.engine import simulate
 from mixtests.simulation.progress import ProgressLike
-from mixtests.simulation.resampling import FittedLifetimes, Resampling
+from mixtests.simulation.resampling import Fitted, Resampling
 
 
 @dataclass(frozen=True)
 class Refit:
     """Each sample's point. Only a fit that is well determined can be trusted to show which hill to climb."""
 
-    truth: FittedLifetimes
+    truth: Fitted
     determined: bool
 
     def __call__(self, samples: list[list[Rows]]) -> Floats:
-        model, point = self.truth.model, np.array(self.truth.point)
+        model, point = self.truth.model, self.truth.point
         searches = [
             Search(rows.merged() if rows.bracketed.any() else rows, self.truth.clock, self.truth.origin)
             for (rows,) in samples
@@ -69,7 +69,7 @@ def bootstrap_intervals(
     >>> table["mean"].between(table["mean_low"], table["mean_high"]).tolist()
     [True, True]
     """
-    truth = FittedLifetimes.of(result_of("fit", fit, Fit, "fit_model or fit_mixture"))
+    truth = Fitted.of(result_of("fit", fit, Fit, "fit_model or fit_mixture"))
     frame, measure = fit.to_frame(), Refit(truth, fit.converged and not any(fit.flags))
     replications = whole_number("replications", replications, 39, MAX_REPLICATIONS)
     request = Request(Resampling.of((truth, fit.search.rows)), (measure,), replications, as_seed(seed))

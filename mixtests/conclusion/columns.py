@@ -10,7 +10,7 @@ from mixtests.arrays import Floats
 from mixtests.data.files.reading import Reading
 from mixtests.data.sample import Durations, Sample, as_sample
 from mixtests.errors import InputError
-from mixtests.fitting.mixture_fit import fit_mixture, most_components
+from mixtests.fitting.components import baseline_fit, most_components
 from mixtests.fitting.premise import Premise, honours_settings, settle
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.climbing.ground import fitting_ground
@@ -97,7 +97,7 @@ def _with_column(premise: Premise, column: pd.Series) -> tuple[float, float, str
     sample, column = premise.sample, column[known].reset_index(drop=True)
     frame = pd.concat([sample.covariates.frame, column], axis=1) if sample.covariates else column.to_frame()
     added = replace(premise, sample=as_sample(sample, covariates=frame))
-    before, after = fit_mixture(premise, 1), fit_mixture(added, 1)
+    before, after = baseline_fit(premise), baseline_fit(added)
     gain = max(after.log_likelihood - before.log_likelihood, 0)
     removed = 1 - _heterogeneity(added) / max(premise.shared(_heterogeneity), 1e-9)
     return max(removed, 0), float(special.chdtrc(after.parameters - before.parameters, 2 * gain)), note

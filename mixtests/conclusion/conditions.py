@@ -35,7 +35,7 @@ from mixtests.simulation.calibration import require_enough
 from mixtests.simulation.chunks import MAX_REPLICATIONS, Request
 from mixtests.simulation.engine import simulate
 from mixtests.simulation.progress import ProgressLike
-from mixtests.simulation.resampling import FittedLifetimes, Resampling
+from mixtests.simulation.resampling import Fitted, Resampling
 from mixtests.words import format_p, listed
 
 _SIMULATED_UP_TO = 20_000  # Rows. Beyond, the χ² law of the likelihood ratio is as good.
@@ -47,7 +47,7 @@ _MOST_LISTED = 4
 class Gain:
     """Twice what is gained when everything may differ, climbing from one point. Data and simulations both use it."""
 
-    start: FittedLifetimes
+    start: Fitted
 
     def __call__(self, samples: list[list[Rows]]) -> Floats:
         return np.array([self.of(parts) for parts in samples])
@@ -55,8 +55,8 @@ class Gain:
     def of(self, parts: list[Rows]) -> float:
         model, parts = self.start.model, [rows.merged() if rows.bracketed.any() else rows for rows in parts]
         strata = Strata(Search(stacked(parts), self.start.clock, self.start.origin), parts)
-        alike = strata.climbed(model, NOTHING, [np.array(self.start.point)])
-        return 2 * max(strata.climbed(model, BOTH, [alike.point]).log_likelihood - alike.log_likelihood, 0)
+        alike = strata.maximised(model, NOTHING, [self.start.point])
+        return 2 * max(strata.maximised(model, BOTH, [alike.point]).log_likelihood - alike.log_likelihood, 0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -283,7 +283,7 @@ def compare_conditions(
         found.append((strata := kept.setdefault(search, Strata(search, parts)), strata.four_ways(each)))
     strata, ways = min(found, key=lambda each: _score(each[1]))
     alike, apart = ways[NOTHING], list(ways.values())[-1]
-    truth = FittedLifetimes.of(estimate_of(premise, alike.model))
+    truth = Fitted.of(estimate_of(premise, alike.model))
     if sum(each.low.size for each in parts) > _SIMULATED_UP_TO:
         gain, replications = 2 * (apart.log_likelihood - alike.log_likelihood), 0
         p_value = float(special.chdtrc(apart.point.size - alike.point.size, max(gain, 0)))

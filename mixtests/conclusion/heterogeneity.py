@@ -11,11 +11,12 @@ from mixtests.arrays import Column
 from mixtests.data.sample import Durations
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError
+from mixtests.fitting.components import most_components
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.fitted_rows import fits_intervals
-from mixtests.fitting.mixture_fit import FamilyFit, MixtureFit, fit_family, fit_mixture, most_components
 from mixtests.fitting.premise import Premise, amended, honours_settings, settle
 from mixtests.models.baselines import EXPONENTIAL
+from mixtests.released.fits import FamilyFit, MixtureFit, fit_family, fit_mixture
 from mixtests.words import format_share, listed
 
 NONE, FRAILTY = "No heterogeneity", "Gamma frailty"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mixtests.data.sample import MAX_DURATIONS, MIN_DURATIONS, Sample, as_sample
 from mixtests.errors import InputError, SeedLike, as_seed, positive_number, switch, whole_number
-from mixtests.models.populations import Sampler
+from mixtests.models.populations import Population
 
 COVARIATE = "batch"
 _MOST_DRAWN = 20_000_000
@@ -21,7 +21,7 @@ def _after(entry: float, name: str, time: float | None) -> float:
 
 
 def simulate_sample(
-    population: Sampler,
+    population: Population,
     n: int,
     seed: SeedLike = 0,
     *,
@@ -73,7 +73,7 @@ def simulate_sample(
     >>> mixtests.simulate_sample(mixtests.Mixture.two(0.4, 10), 200, entry=0.5, inspect_every=1)
     Sample(200 units, 200 in intervals, 200 with late entry)
     """
-    if not isinstance(population, Sampler):
+    if not isinstance(population, Population):
         raise InputError(
             f"population must be a Truth, Mixture, ContinuousMixture or Subpopulations, not {population!r}."
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from mixtests.arrays import Floats, Integers
 from mixtests.fitting.cells import rows_of
-from mixtests.fitting.mixture_fit import fit_mixture
+from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.premise import Premise
 from mixtests.fitting.truncation import among_seen
 
@@ -66,7 +66,7 @@ def _dead_time(premise: Premise) -> DeadTime | None:
         return None
     if _gathers_pace(sample.middles[ends], sample.high[ends] + step / 2, sample.counts[ends], shortest - step / 2):
         return None
-    fit, limited = fit_mixture(premise, 1), rows.seen_by < np.inf
+    fit, limited = baseline_fit(premise), rows.seen_by < np.inf
     at_entry = fit.cumulative_hazard(rows.entry, rows.z)
     limits = np.where(limited, fit.cumulative_hazard(np.where(limited, rows.seen_by, 0), rows.z) - at_entry, np.inf)
 

@@ -5,7 +5,7 @@ import numpy as np
 from mixtests import dispatch
 from mixtests.diagnosis.dead_time import dead_time
 from mixtests.fitting.cells import in_cells, rows_of
-from mixtests.fitting.mixture_fit import fit_mixture
+from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.premise import Premise
 from mixtests.procedures.inputs.from_premise import hidden_ends, tested_design
 
@@ -17,7 +17,7 @@ _TIME_OUT = "If the largest is a time-out, treat those as still running."
 def baseline_in_words(premise: Premise) -> str:
     text = f"One population would be {premise.baseline.name}"
     if premise.baseline.estimates_shape:
-        fit = fit_mixture(premise, 1)
+        fit = baseline_fit(premise)
         text += f", estimated as shape {fit.shape:.5g} and scale {fit.typical_scales[0]:.6g}"
         text += " at the covariates' means" * bool(premise.sample.covariates)
     return text + "."

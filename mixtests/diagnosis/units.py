@@ -16,7 +16,7 @@ from mixtests.data.sample import MAX_DURATIONS, Durations
 from mixtests.diagnosis.plan import default_replications
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError, SeedLike, as_seed, whole_number
-from mixtests.fitting.mixture_fit import fit_mixture
+from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.premise import honours_settings, settle
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.inputs.batch import Batch
@@ -169,7 +169,7 @@ def compare_units(
 
     rows = np.argsort(codes, kind="stable")
     rows, names, sizes = rows.repeat(sample.counts[rows]), names[sizes > 0], sizes[sizes > 0]
-    ends, exposure = sample.events[rows].astype(float), fit_mixture(premise, 1).residuals()[rows]
+    ends, exposure = sample.events[rows].astype(float), baseline_fit(premise).residuals()[rows]
     firsts, as_large = sizes.cumsum() - sizes, 0
     statistic, at_once = float(_likelihood_ratio(ends, exposure, firsts)), max(_VALUES_AT_ONCE // rows.size, 1)
     for done in range(0, replications, at_once):

@@ -17,13 +17,14 @@ class Drawn(Protocol):
     """The durations of a population, before they are observed."""
 
     def outlasting(self, t: Floats, entry: Floats) -> Floats: ...
-    def draw(self, rng: np.random.Generator, rows: int, entry: Floats, z: Floats, seen_by: Floats) -> Floats: ...
+    def draw_within(self, rng: np.random.Generator, rows: int, entry: Floats, z: Floats, seen_by: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True)
 class Lifetimes:
     """A unit of mean m ends when (H₀(t)/scale)^shape · exp(z′effects) reaches m times a unit exponential.
 
+    This is the closed form of `Fitted` for components of a baseline, which the tests' many samples need.
     The population's weights are those among units whose baseline hazard H₀ has reached `origin`.
     """
 
@@ -48,7 +49,7 @@ class Lifetimes:
         further = np.maximum(self._hazard(t) - start, 0)[..., None] / self.population.means
         return (self._shares(start) * np.exp(-further)).sum(axis=-1)
 
-    def draw(self, rng: np.random.Generator, rows: int, entry: Floats, z: Floats, seen_by: Floats) -> Floats:
+    def draw_within(self, rng: np.random.Generator, rows: int, entry: Floats, z: Floats, seen_by: Floats) -> Floats:
         """Of units that outlast their entry and end by their limit."""
         risk, limited = np.exp(z @ np.array(self.effects)), seen_by < np.inf
         start, further = risk * self._hazard(entry), rng.standard_exponential((rows, entry.size))
@@ -90,7 +91,7 @@ class UnitByUnit(Design):
     stops_at_inspections: bool = field(compare=False, repr=False)
 
     def draw(self, rng: np.random.Generator, rows: int, lifetimes: Drawn) -> Rows:
-        low = high = times = lifetimes.draw(rng, rows, self.entry, self.z, self.seen_by)
+        low = high = times = lifetimes.draw_within(rng, rows, self.entry, self.z, self.seen_by)
         limits = np.full_like(times, np.inf)
         if self.follow_up:
             limits = self.follow_up_from + self.follow_up.draw(rng, rows, self.units)

@@ -1,4 +1,4 @@
-"""Exponential populations and their mixtures."""
+"""What a population is, and the papers' mixtures of exponentials."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -16,14 +16,20 @@ from mixtests.errors import InputError, one_of, positive_number, share, whole_nu
 Seed = int | Sequence[int] | np.random.SeedSequence | np.random.BitGenerator | np.random.Generator | None
 
 
-class Sampler:
-    """Whatever durations can be drawn from."""
+class Population:
+    """Whatever durations can be drawn from. It is the key of its simulations, so equal ones must draw alike."""
+
+    @property
+    def mean(self) -> float:
+        """NaN where it is not known."""
+        return math.nan
 
     @property
     def label(self) -> str:
         raise NotImplementedError
 
     def draw(self, rng: np.random.Generator, rows: int, n: int) -> Floats:
+        """Samples in rows."""
         raise NotImplementedError
 
     def sample(self, n: int, seed: Seed = None) -> Floats:
@@ -35,12 +41,11 @@ class Sampler:
         return self.draw(rng, 1, whole_number("n", n, 1))[0]
 
 
-class Population(Sampler):
-    """Exponential durations whose mean varies from one unit to the next."""
+Sampler = Population
 
-    @property
-    def mean(self) -> float:
-        raise NotImplementedError
+
+class ExponentialMixture(Population):
+    """Exponential durations whose mean varies from one unit to the next."""
 
     def pdf(self, x: ArrayLike) -> Floats:
         raise NotImplementedError
@@ -50,7 +55,7 @@ class Population(Sampler):
         raise NotImplementedError
 
     def draw(self, rng: np.random.Generator, rows: int, n: int) -> Floats:
-        """Samples in rows. Equal generators give every population and every n the same random numbers."""
+        """Equal generators give every population and every n the same random numbers."""
         numbers = rng.random((n, 2, rows))
         exponentials = -np.log(np.maximum(numbers[:, 0].T, 1e-300))
         return np.ascontiguousarray(exponentials * self.unit_means(numbers[:, 1].T))
@@ -64,7 +69,7 @@ def _numbers(name: str, values: Iterable[float]) -> tuple[float, ...]:
 
 
 @dataclass(frozen=True, init=False)
-class Mixture(Population):
+class Mixture(ExponentialMixture):
     """A finite mixture of exponentials. A single component is one homogeneous population.
 
     Parameters
@@ -169,7 +174,7 @@ CONTINUOUS_KINDS = {
 
 
 @dataclass(frozen=True)
-class ContinuousMixture(Population):
+class ContinuousMixture(ExponentialMixture):
     """Exponentials whose mean varies smoothly from unit to unit.
 
     Parameters
@@ -216,7 +221,7 @@ class ContinuousMixture(Population):
 
 
 @dataclass(frozen=True)
-class Subpopulations(Population):
+class Subpopulations(ExponentialMixture):
     """Two groups of fixed sizes, where a mixture would draw the sizes at random.
 
     Parameters

@@ -6,28 +6,17 @@ from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import optimize
 
-from mixtests.arrays import Floats, as_times
+from mixtests.arrays import Floats
 from mixtests.errors import InputError, positive_number
 from mixtests.models.combinations import Model, as_model, name_of
 from mixtests.models.families import SIGNED, Family
-from mixtests.models.populations import Sampler
-from mixtests.models.structure import Leaf, Structure, structure_of
+from mixtests.models.modelled import LOG_LONGEST, Modelled, log_time
+from mixtests.models.structure import Structure, structure_of
 from mixtests.words import format_number, listed
 
 Numbers = Mapping[str, float]
-_STANDARD = np.sinh(np.linspace(-12, 12, 24_001))  # Where a law of w is tabulated, to be inverted.
-_LOG_LONGEST = 200.0
-
-
-def _log_time(leaf: Leaf, values: Floats, hazards: Floats) -> Floats:
-    """The log time since the threshold by which the law's cumulative hazard is so high."""
-    y = values[0] + _STANDARD * (math.exp(values[1]) if leaf.family.free_spread else 1)
-    with np.errstate(all="ignore"):
-        reached = np.log(np.clip(-leaf.standard(y, list(values[:, None]), False), 1e-300, 1e30))
-    return np.interp(np.log(hazards), np.maximum.accumulate(reached), y)
 
 
 def _values_of(family: Family, stated: Numbers) -> Floats:
@@ -51,10 +40,10 @@ def _values_of(family: Family, stated: Numbers) -> Floats:
     def misses(values: Floats) -> list[float]:
         found = {name: levelled(name, float(value)) for name, value in leaf.described(values).items()}
         if "median" in stated and "median" not in found:
-            found["median"] = float(_log_time(leaf, values, np.array(math.log(2))))
+            found["median"] = float(log_time(leaf, values, np.array(math.log(2))))
         return [found[name] - levelled(name, value) for name, value in stated.items()]
 
-    free = [(-_LOG_LONGEST, _LOG_LONGEST), *[(-20.0, 20.0)] * family.free_spread]
+    free = [(-LOG_LONGEST, LOG_LONGEST), *[(-20.0, 20.0)] * family.free_spread]
     start[0] = np.clip(-min(misses(start), key=lambda miss: -abs(miss)), *free[0])
     limits = np.transpose([*free, *((low - 1e-9, high + 1e-9) for low, high in family.limits)])
     found = optimize.least_squares(misses, start, bounds=limits, method="dogbox", xtol=1e-14, ftol=None, gtol=1e-14)
@@ -75,7 +64,7 @@ def _delays(structure: Structure) -> list[int]:
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Truth(Sampler):
+class Truth(Modelled):
     """Any model with its numbers, for `simulate_sample` to draw from.
 
     Parameters
@@ -154,22 +143,6 @@ class Truth(Sampler):
         return f"{name_of(self.model)} ({'; '.join(parts)})"
 
     def __repr__(self) -> str:
-        more = f", shares={list(self.shares)}" * (len(self.shares) > 1)
-        more += f", threshold={list(self.threshold)}" * bool(self.threshold)
-        return f"Truth({self.model!r}, {list(map(dict, self.numbers))}{more})"
-
-    def sf(self, t: ArrayLike) -> Floats:
-        """The survival at times `t`."""
-        return np.exp(structure_of(self.model).log_sf(np.log(np.clip(as_times("t", t), 1e-300, 1e300)), self.point))
-
-    def draw(self, rng: np.random.Generator, rows: int, n: int) -> Floats:
-        """A unit that never ends has an infinite duration."""
-        structure, point = structure_of(self.model), self.point
-        picks, *uniforms = rng.random((n, 1 + len(structure.leaves), rows)).transpose(1, 2, 0)
-        groups, times = np.searchsorted(np.cumsum(self.shares)[:-1], picks, "right"), np.full((rows, n), np.inf)
-        for leaf, chances in zip(structure.leaves, uniforms, strict=True):
-            own = groups == leaf.component
-            logs = _log_time(leaf, point[list(leaf.own)], -np.log(np.maximum(chances[own], 1e-300)))
-            waited = 0 if leaf.delay is None else math.exp(point[leaf.delay])
-            times[own] = np.minimum(times[own], waited + np.exp(np.clip(logs, -_LOG_LONGEST, _LOG_LONGEST)))
-        return times
+        shares = f", shares={list(self.shares)}" if len(self.shares) > 1 else ""
+        threshold = f", threshold={list(self.threshold)}" if self.threshold else ""
+        return f"Truth({self.model!r}, {list(map(dict, self.numbers))}{shares}{threshold})"

@@ -79,7 +79,7 @@ def grid_of(
     populations: list[Population] = axis("alternatives", alternatives)
     for each in populations:
         if not isinstance(each, Population):
-            raise InputError(f"alternatives must each be a Mixture, ContinuousMixture or Subpopulations, not {each!r}.")
+            raise InputError(f"alternatives must each be a population, such as a Mixture or a Truth, not {each!r}.")
     grid = Grid(axis("n", n), len(populations), lambda _, position: populations[position], baseline, shape)
     return grid, len(populations)
 

@@ -8,9 +8,9 @@ import numpy as np
 from mixtests.arrays import Flags, Floats
 from mixtests.data.sample import MAX_DURATIONS, MIN_DURATIONS
 from mixtests.errors import InputError, positive_number, whole_number
+from mixtests.fitting.fit import Fit
 from mixtests.fitting.fitted_rows import fits_intervals
 from mixtests.fitting.grouped import COMPLETE
-from mixtests.fitting.mixture_fit import MixtureFit
 from mixtests.fitting.premise import Premise
 from mixtests.fitting.rounding_rule import likeliest_rules
 from mixtests.fitting.terms import fit_one_population, origin_of, terms_of
@@ -170,7 +170,7 @@ def plain_scenario(
     """Exact, complete samples. A known baseline is transformed away, so it has the exponential's power."""
     n, baseline = whole_number("n", n, MIN_DURATIONS, MAX_DURATIONS), as_baseline(baseline)
     if not isinstance(population, Population):
-        raise InputError(f"An alternative must be a Mixture, ContinuousMixture or Subpopulations, not {population!r}.")
+        raise InputError(f"An alternative must be a population, such as a Mixture or a Truth, not {population!r}.")
     if baseline.estimates_shape:
         return Scenario(n, population, baseline, positive_number("shape", shape))
     return Scenario(n, population, EXPONENTIAL)
@@ -226,12 +226,12 @@ def refitted_batch(premise: Premise) -> Batch:
     return premise.shared(batch_of_rows) if fits_intervals(premise) else batch_of(premise)
 
 
-def fitted_scenario(fit: MixtureFit) -> Scenario:
+def fitted_scenario(fit: Fit) -> Scenario:
     """The fitted mixture, observed as the sample was. Its samples carry the likelihood that the fit maximised."""
     scales = np.minimum(fit.typical_scales, 1e300)
     scale = float(scales[np.argmax(fit.seen_weights * (np.isfinite(fit.typical_means) + 1e-9))])
     means = np.exp(np.clip(fit.shape * (np.log(scales) - np.log(scale)), -60, 60))
-    population = Mixture(means, fit.weights_at_origin)
+    population = Mixture(means, fit.origin_weights)
     like = (_scenario_of_rows if fits_intervals(fit.premise) else null_scenario)(fit.premise)
     effects = tuple(fit.effects.tolist())
     return replace(like, population=population, shape=fit.shape, scale=scale, effects=effects, rule_inferred=False)

@@ -120,7 +120,10 @@ def test_hard_samples_fit_and_say_how_well(case, baseline):
     assert np.isfinite(fit.log_likelihood) and fit.log_likelihood >= result.null_fit.log_likelihood - 1e-6
     assert intervals[["weight_low", "weight_high", "mean_low", "mean_high"]].notna().all().all()
     assert ("poorly determined" in " ".join(result.warnings)) == ("event" in case)
-    assert result.verdict in ("mixture", "no-evidence", "other-departure")
+    if case in ("two events", "one event, the longest"):
+        assert result.verdict == "no-evidence"
+    if case == "eight orders of magnitude":  # No exponential spans that, but a Weibull of small shape does.
+        assert result.verdict == ("mixture" if baseline == "exponential" else "no-evidence")
     np.testing.assert_allclose(fit.membership().sum(axis=1), 1)
 
 

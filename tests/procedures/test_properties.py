@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mixtests
-from mixtests.fitting.mixture_fit import most_components
+from mixtests.fitting.components import most_components
 from mixtests.procedures.procedure import Setting, SingleTest
 
 SINGLE = [

@@ -10,7 +10,7 @@ from scipy import special
 from mixtests.arrays import Flags, Floats, Integers
 from mixtests.fitting.cautions import is_spike
 from mixtests.fitting.estimate import Estimate
-from mixtests.fitting.search.climbing import HIGHEST, LOWEST, SCALE, climb
+from mixtests.fitting.search.newton import HIGHEST, LOWEST, SCALE, maximise
 from mixtests.fitting.search.starts import parts_of, point_of
 from mixtests.models.structure import components_of
 
@@ -101,7 +101,7 @@ def _off_the_limits(fit: Estimate, floor: float) -> Floats:
         limits[SCALE, place] = 1e-30  # Which holds it wherever a climb begins.
         for _ in range(2):
             starts = fit.point + np.outer(inwards * distances, np.arange(fit.point.size) == place)
-            tops = climb(fit.search.likelihood, fit.structure, starts, limits, 30, 1e-5, 1.0)
+            tops = maximise(fit.search.likelihood, fit.structure, starts, limits, 30, 1e-5, 1.0)
             found.append(tops.point[tops.value >= floor])
             distances = distances[tops.value >= floor].max(initial=0) * np.geomspace(1, 3.2, 17)
     return np.concatenate(found)
@@ -131,7 +131,7 @@ def _extremes(
     points, before, best = starts.copy(), starts.copy(), starts.copy()
     reached, going = np.full(which.size, -np.inf), np.arange(which.size)
     for turn in range(_MOST_ROUNDS):
-        here = climb(fit.search.likelihood, fit.structure, points[going], limits, steps=1)
+        here = maximise(fit.search.likelihood, fit.structure, points[going], limits, steps=1)
         values, slopes = _with_slopes(quantity, here.point, which[going])
         room, pull = here.value - floor, signs[going, None] * slopes * scale
         score = np.nan_to_num(here.derivatives[:, -1]) * scale

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mixtests.arrays import Flags, Floats, Integers
 from mixtests.data.columns import refuse_rows
+from mixtests.data.stress import column_of, stress_of
 from mixtests.errors import InputError
 from mixtests.words import listed
 
@@ -17,6 +18,18 @@ MOST_LEVELS = 50
 MOST_TERMS = 100
 ENDS_A_TERM = 3  # Fewer observed ends than this for each coefficient, and the fit mostly repeats the data.
 _COLLINEAR = 1e-7  # The share of a column's spread that the earlier columns leave unexplained.
+
+
+class Control(NamedTuple):
+    """What a question must say of one column, in the file's own units. A column has `levels`, or else a range."""
+
+    name: str
+    usual: Any  # The commonest level, or the median.
+    levels: tuple[Any, ...] = ()
+    low: Any = None
+    high: Any = None
+    unit: str = ""
+    least: float = -np.inf  # Any value must be above this.
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,16 +66,53 @@ class Covariates:
     def whitened(self) -> Floats:
         return (self.matrix - self.centre) @ self.whitening
 
+    def in_own_units(self, name: str) -> pd.Series:
+        """A column of `frame`, with any transform undone."""
+        column, stress = self.frame[name], stress_of(name)
+        return pd.Series(stress.back(column.to_numpy(float))) if stress and column.dtype.kind in "fiu" else column
+
+    @cached_property
+    def controls(self) -> list[Control]:
+        """One for each column that a question must give a value for."""
+        found = {}
+        for name in self.frame:
+            column, stress = self.in_own_units(name), None if name in self.references else stress_of(name)
+            if name in self.references:
+                counted = column.astype(str).value_counts()
+                found[name] = Control(name, counted.index[0], tuple(sorted(counted.index)))
+            elif not stress and column.dtype.kind in "fiub" and set(column.unique()) == {0, 1}:
+                found[name] = Control(name, int(column.mode()[0]), (0, 1), 0, 1)
+            else:
+                low, usual, high = column.sort_values().iloc[[0, len(column) // 2, -1]].tolist()
+                own = (stress.unit, stress.least) if stress else ()
+                found[column_of(name)] = Control(column_of(name), usual, (), low, high, *own)
+        return list(found.values())
+
+    def outside(self, values: object) -> list[str]:
+        """A phrase for each of one unit's values that lies beyond those of the sample."""
+        terms, found = dict(zip(self.terms, self._terms_at(values), strict=True)), {}
+        for name, column in zip(self.terms, self.matrix.T, strict=True):
+            slack = 1e-9 * np.ptp(column)
+            if not column.min() - slack <= terms[name] <= column.max() + slack:
+                own = self.in_own_units(name)
+                low, high = (f"{end:.6g}" if own.dtype.kind in "fiub" else end for end in (own.min(), own.max()))
+                found[column_of(name)] = f"{column_of(name)} is outside the sample's range, {low} to {high}"
+        return list(found.values())
+
     def whitened_at(self, values: object) -> Floats:
-        """One unit's terms, as a row of `whitened`."""
+        """One unit's terms, as a row of `whitened`. A stress is given in its column's own units."""
+        return (self._terms_at(values)[None] - self.centre) @ self.whitening
+
+    def _terms_at(self, values: object) -> Floats:
         if not isinstance(values, Mapping | pd.Series):
             raise InputError(f"covariates must map each column's name to its value, not be {values!r:.60}.")
         given, found = {str(name): value for name, value in values.items()}, dict[str, float]()
         for name, column in self.frame.items():
+            if name not in given and (stress := stress_of(name)) and stress.column in given:
+                given[name] = stress.term_at(given[stress.column])
             if name not in given:
-                raise InputError(
-                    f"covariates has no value for {name!r}. Give one for each of {listed(list(self.frame))}."
-                )
+                wanted = listed([control.name for control in self.controls])
+                raise InputError(f"covariates has no value for {column_of(name)!r}. Give one for each of {wanted}.")
             if name in self.references:
                 if (level := str(given[name])) != self.references[name] and f"{name}={level}" not in self.terms:
                     levels = listed(sorted(map(str, column.unique())), "or")
@@ -77,7 +127,7 @@ class Covariates:
                 raise InputError(
                     f"Among the covariates, {name!r} needs a finite number, not {given[name]!r}."
                 ) from None
-        return (np.array([[found.get(term, 0.0) for term in self.terms]]) - self.centre) @ self.whitening
+        return np.array([found.get(term, 0.0) for term in self.terms])
 
     def __str__(self) -> str:
         return ", ".join(

@@ -6,6 +6,7 @@ Such a term is a column that holds the transformed values, under that name. The 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -51,11 +52,24 @@ class Stress:
         return KELVIN_PER_EV / ((values + offset) * factor)
 
     def back(self, values: Floats) -> Floats:
+        """Rounded, so that 50 comes back as 50."""
         with np.errstate(all="ignore"):
             if self.transform == "log":
-                return np.exp(values)
+                digits = 10.0 ** (12 - np.ceil(values / np.log(10)))
+                return np.round(np.exp(values) * digits) / digits
             offset, factor = _TO_KELVIN[self.unit]
             return np.round(KELVIN_PER_EV / values / factor - offset, 9)
+
+    def term_at(self, value: Any) -> float:
+        try:
+            number = float(value)
+        except (TypeError, ValueError):
+            number = np.nan
+        if not self.least < number < np.inf:
+            raise InputError(
+                f"Among the covariates, {self.column!r} needs a finite number above {self.least:g}, not {value!r:.60}."
+            )
+        return float(self.forward(np.array(number)))
 
 
 def stress_of(term: object) -> Stress | None:

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from mixtests.arrays import Flags, Floats, as_times
+from mixtests.arrays import Flags, Floats, Integers, as_times
 from mixtests.fitting.fitted_rows import rows_in_order
 from mixtests.fitting.likelihood import log_terms, thinned
 from mixtests.fitting.premise import Premise
@@ -19,8 +19,8 @@ from mixtests.fitting.search.newton import HIGHEST, LOWEST, SCALE, Maxima
 from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT, terms_of
 from mixtests.memo import Memo
 from mixtests.models.combinations import Model
-from mixtests.models.rows import Rows
-from mixtests.models.structure import Structure, blend, log_sum, structure_of
+from mixtests.models.rows import NO_LABEL, Rows
+from mixtests.models.structure import IMPOSSIBLE, Structure, blend, log_sum, structure_of
 
 Group = tuple[int, ...]  # The components that it holds.
 _PROFILES = 100  # Of the covariates, over which a curve is averaged.
@@ -72,6 +72,11 @@ class Estimate(Memo):
     @property
     def structure(self) -> Structure:
         return structure_of(self.model)
+
+    @cached_property
+    def labelled(self) -> bool:
+        """Whether each law is that of one of the sample's causes, in their sorted order."""
+        return self.search.rows.labelled
 
     @property
     def point(self) -> Floats:
@@ -154,6 +159,12 @@ class Estimate(Memo):
         """Averaged over the rows of z, which may have further axes in front that go with those of t."""
         lasting = self.structure.log_sf(self._clocked(t, points, z), self.from_zero(points)[..., None, :])
         return blend(np.array(-math.log(z.shape[-2])), lasting)
+
+    def law_curves(self, t: Floats, points: Floats, z: Floats) -> list[Floats]:
+        """Each law's own log survival, for the one unit whose terms are along the last axis of z."""
+        x = self._clocked(t, points, z[..., None, :])[..., 0]
+        with np.errstate(all="ignore"):
+            return [leaf.curve(x, points, False) for leaf in self.structure.leaves]
 
     def group_curves(self, t: Floats, points: Floats, z: Floats, density: bool) -> Floats:
         """The log of each group's part of the survival or density, along a new last axis."""
@@ -255,9 +266,14 @@ class Estimate(Memo):
             found.append(weight + log_terms(sf, pdf, x, table[EXACT], table[GAP]))
         return np.stack(found, axis=-2)
 
-    def _chances(self, table: Floats, z: Floats, points: Floats) -> Floats:
-        """Of each group, as (…, group, column)."""
-        shares = special.softmax(self._log_joint(table, z, points), axis=-2)
+    def _chances(self, table: Floats, z: Floats, points: Floats, labels: Integers | None = None) -> Floats:
+        """Of each group, as (…, group, column). A label settles it."""
+        logs = self._log_joint(table, z, points)
+        if labels is not None and self.labelled:
+            owners = np.array([leaf.component for leaf in self.structure.leaves])[labels]
+            theirs = np.where(np.arange(self.structure.components)[:, None] == owners, 0, IMPOSSIBLE)
+            logs = np.where(labels == NO_LABEL, logs, theirs)
+        shares = special.softmax(logs, axis=-2)
         return np.stack([shares[..., list(group), :].sum(axis=-2) for group in self.partition], axis=-2)
 
     def _table_of(self, rows: Rows) -> Floats:
@@ -265,15 +281,15 @@ class Estimate(Memo):
 
     def membership(self) -> Floats:
         """Each row's probability of belonging to each group, in the order of the sample."""
-        rows = rows_in_order(self.premise)
-        return self._chances(self._table_of(rows)[:, : rows.low.size], rows.z.T, self.point).T
+        rows = rows_in_order(self.premise, labelled=self.labelled)
+        return self._chances(self._table_of(rows)[:, : rows.low.size], rows.z.T, self.point, rows.label).T
 
     @cached_property
     def members(self) -> tuple[Floats, Floats]:
         """How many units each group is expected to hold, and how many of the observed ends."""
         likelihood = self.search.likelihood
         table, weights = likelihood.table, likelihood.table[WEIGHT].clip(0)
-        chances = self._chances(table, likelihood.z, self.point)
+        chances = self._chances(table, likelihood.z, self.point, likelihood.labels)
         return chances @ weights, chances @ (weights * (table[EXACT] + table[GAP] > 0))
 
     @cached_property

@@ -13,11 +13,12 @@ from mixtests.data.covariates import Covariates
 from mixtests.data.sample import Durations
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError, one_of, probability
-from mixtests.fitting import cautions, rereading
+from mixtests.fitting import cautions, labelled, rereading
 from mixtests.fitting.answers import tables
 from mixtests.fitting.answers.bounds import Curve, bounded
-from mixtests.fitting.answers.decisions import Decisions
+from mixtests.fitting.answers.causes import CauseAnswers
 from mixtests.fitting.answers.questions import Question
+from mixtests.fitting.answers.stresses import stress_frame, stresses_in_words
 from mixtests.fitting.estimate import Estimate
 from mixtests.fitting.fitted_rows import fitted_rows, require_identified
 from mixtests.fitting.premise import Premise, honours_settings, settle
@@ -26,7 +27,7 @@ from mixtests.fitting.search.maximum import Search
 from mixtests.fitting.search.strata import JointFit
 from mixtests.fitting.terms import origin_of
 from mixtests.models.baselines import EXPONENTIAL, Baseline
-from mixtests.models.combinations import Model, as_model, name_of
+from mixtests.models.combinations import MOST_PARTS, Model, as_model, name_of
 from mixtests.models.families import EXPONENTIAL_LAW
 from mixtests.models.structure import structure_of
 from mixtests.released.attributes import ReleasedAttributes
@@ -36,7 +37,7 @@ _UNBOUNDED = 1e3  # A standard error, in log time for one standard deviation of 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(ReleasedAttributes, Decisions, Displayed):
+class Fit(ReleasedAttributes, CauseAnswers, Displayed):
     """What `fit_model` returns. With covariates, curves average over the sample's and tables are at their means.
 
     Attributes
@@ -46,6 +47,8 @@ class Fit(ReleasedAttributes, Decisions, Displayed):
     groups : pandas.DataFrame
         A row a group, shortest first: its `share`, `median`, `mean` and its law's own parameters, each with 95% bounds
         in `share_low`, `share_high` and so on. Truncation adds `share_seen`, the share of the units that could be seen.
+    causes : pandas.DataFrame
+        For labelled ends, a row a cause: its `ends`, its `law`, and that law's parameters with bounds as in `groups`.
     log_likelihood, aic, bic : float
         The log-likelihood is on the scale of the durations, with no constant dropped.
     converged : bool
@@ -53,7 +56,7 @@ class Fit(ReleasedAttributes, Decisions, Displayed):
     flags : list of str
         Why not, and any other reason to distrust the fit.
     notes : list of str
-        How rounded values were read, and whether the other reading would differ materially.
+        How rounded values were read, and whether the other reading would differ materially; how causes were used.
     estimates : dict
         The parameters by name.
     coefficients : pandas.Series
@@ -100,6 +103,14 @@ class Fit(ReleasedAttributes, Decisions, Displayed):
     def groups(self) -> pd.DataFrame:
         return self._groups.copy()
 
+    @cached_property
+    def _causes(self) -> pd.DataFrame:
+        return tables.causes_frame(self, 0.95, self.intervals == "profile")
+
+    @property
+    def causes(self) -> pd.DataFrame | None:
+        return self._causes.copy() if self.labelled else None
+
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """A row a parameter, with `estimate`, `low` and `high`. The covariates' log time ratios come last."""
         cells, level, columns = tables.parameter_cells(self), probability("level", level), ["estimate", "low", "high"]
@@ -134,23 +145,27 @@ class Fit(ReleasedAttributes, Decisions, Displayed):
         """
         return tables.coefficient_frame(self, self.covariates())
 
+    def stress_table(self) -> pd.DataFrame:
+        """A row for each `arrhenius` or `log` term: the activation energy or the exponent, with 95% bounds."""
+        return stress_frame(self.coefficient_table())
+
     def residuals(self) -> Floats:
         """Each row's Cox–Snell residual: the hazard that it met. Under the model they are unit exponentials."""
         return residuals_of(self)
 
     def refitted(self, premise: Premise) -> "Fit":
         """The same model, fitted to another reading of the sample."""
-        return estimate_of(premise, self.model, self.search.clock)
+        return estimate_of(premise, self.model, self.search.clock, self.labelled)
 
     @cached_property
     def notes(self) -> list[str]:
-        return rereading.notes(self, self.refitted)
+        return rereading.notes(self, self.refitted) + labelled.notes(self.premise.sample, self.model, self.labelled)
 
     def _with_coefficients(self, *blocks: Block) -> list[Block]:
         if (covariates := self.premise.sample.covariates) is None:
             return list(blocks)
         table = self.coefficient_table().filter(["coefficient", "standard_error", "low", "high", "hazard_ratio"])
-        return [*blocks, f"Log time ratios of {covariates}:", table]
+        return [*blocks, f"Log time ratios of {covariates}:", table, " ".join(stresses_in_words(self.stress_table()))]
 
     def _display(self) -> list[Block]:
         own = self.summary().iloc[: len(self.estimates)].rename_axis(index=None)
@@ -162,15 +177,15 @@ class Fit(ReleasedAttributes, Decisions, Displayed):
         return door.figure(self, kind, unit)
 
 
-def _search(premise: Premise, clock: Baseline, origin: float) -> Search:
-    return Search(fitted_rows(premise), clock, origin)
+def _search(premise: Premise, clock: Baseline, origin: float, by_cause: bool) -> Search:
+    return Search(fitted_rows(premise, by_cause), clock, origin)
 
 
-def search_for(premise: Premise, model: Model, clock: Baseline = EXPONENTIAL) -> Search:
+def search_for(premise: Premise, model: Model, clock: Baseline = EXPONENTIAL, by_cause: bool = False) -> Search:
     """Exponentials forget their age, so an entry that all units share is taken off. That keeps the shares in range."""
     rows, leaves = fitted_rows(premise), structure_of(model).leaves
     forgetful = all(leaf.family is EXPONENTIAL_LAW and leaf.delay is None for leaf in leaves)
-    return premise.shared(_search, clock, origin_of(rows.entry, rows.z, clock) if forgetful else 0.0)
+    return premise.shared(_search, clock, origin_of(rows.entry, rows.z, clock) if forgetful else 0.0, by_cause)
 
 
 def _require_finite_effects(premise: Premise, clock: Baseline) -> None:
@@ -187,15 +202,21 @@ def _require_finite_effects(premise: Premise, clock: Baseline) -> None:
             )
 
 
-def estimate_of(premise: Premise, model: Model, clock: Baseline = EXPONENTIAL) -> Fit:
-    """On the clock of a known baseline, an exponential is one population of that baseline."""
+def estimate_of(premise: Premise, model: Model, clock: Baseline = EXPONENTIAL, by_cause: bool = False) -> Fit:
+    """On the clock of a known baseline, an exponential is one population of that baseline.
+
+    `by_cause` takes the laws for those of the sample's causes. Otherwise its labels are left aside.
+    """
+    model = labelled.with_plain_laws(premise.sample, model) if by_cause else model
     structure, sample = structure_of(model), premise.sample
+    if not by_cause and max(sum(map(bool, structure.members)), *map(len, structure.members)) > MOST_PARTS:
+        raise InputError(f"Without a cause on the ends, a model takes 1 to {MOST_PARTS} groups or causes.")
     if not all(structure.members) and not sample.censored:
         raise InputError("Every unit has ended, so there is no share that never ends. Check the event coding.")
     if sample.intervals or (premise.rounding and len(structure.leaves) + structure.components > 2):
-        require_identified(premise, structure.size, f"a model of {name_of(model)}")
+        require_identified(premise, structure.size, f"a model of {name_of(model)}", len(structure.leaves) if by_cause else 1)
     premise.shared(_require_finite_effects, clock)
-    search = search_for(premise, model, clock)
+    search = search_for(premise, model, clock, by_cause)
     return Fit(premise, model, search, search.maximum(model))
 
 
@@ -220,9 +241,10 @@ def fit_model(
     Parameters
     ----------
     durations : array_like or Sample
-        What was observed. Covariates stretch or shrink time, alike in every group.
+        What was observed. Covariates stretch or shrink time, alike in every group and for every cause.
     model : str, Groups, Causes or Delayed
-        "exponential", a key of `FAMILIES`, or a model built from those.
+        "exponential", a key of `FAMILIES`, or a model built from those. If the sample has causes, `Causes` and
+        `Groups` take a law for each, in sorted order. A cause with one or two ends gets an exponential.
     events, resolution, rounding
         As in `explain`: rounding is detected, and a rounded value is read as an interval.
     intervals : {"profile", "wald"}
@@ -247,5 +269,6 @@ def fit_model(
     (True, [0.4, 0.6])
     """
     model, method = as_model(model), one_of("intervals", intervals, ("profile", "wald"))
-    fit = estimate_of(settle(durations, events, resolution=resolution, rule=rounding), model)
-    return Fit(fit.premise, model, fit.search, fit.top, intervals=method)
+    premise = settle(durations, events, resolution=resolution, rule=rounding)
+    fit = estimate_of(premise, model, by_cause=labelled.takes_labels(premise.sample, model))
+    return Fit(premise, fit.model, fit.search, fit.top, intervals=method)

@@ -1,5 +1,8 @@
 """From a premise to the rows that fits read, and how many parameters those can determine."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from mixtests.errors import InputError
@@ -30,20 +33,22 @@ def fits_intervals(premise: Premise) -> bool:
     return premise.shared(_in_intervals)
 
 
-def rows_in_order(premise: Premise, row_for_row: bool = True) -> Rows:
+def rows_in_order(premise: Premise, row_for_row: bool = True, labelled: bool = False) -> Rows:
     rows = rows_of(premise.sample)
+    if labelled:
+        rows = replace(rows, label=premise.sample.labels().codes)
     if premise.rounding is not None and fits_intervals(premise):
         return with_zeros_spread(in_cells(rows, premise.rounding), None, row_for_row)
     return with_zeros_spread(rows, premise.rounding, row_for_row)
 
 
-def _fitted_rows(premise: Premise) -> Rows:
-    rows = rows_in_order(premise, row_for_row=False)
+def _fitted_rows(premise: Premise, labelled: bool) -> Rows:
+    rows = rows_in_order(premise, row_for_row=False, labelled=labelled)
     return rows if rows.plain else rows.take(rows.counts > 0).merged()
 
 
-def fitted_rows(premise: Premise) -> Rows:
-    return premise.shared(_fitted_rows)
+def fitted_rows(premise: Premise, labelled: bool = False) -> Rows:
+    return premise.shared(_fitted_rows, labelled)
 
 
 def _summary_rows(premise: Premise) -> Rows:
@@ -70,10 +75,11 @@ def information(premise: Premise) -> float:
     return premise.shared(_information)
 
 
-def require_identified(premise: Premise, parameters: int, model: str) -> None:
-    if parameters > (known := information(premise)):
+def require_identified(premise: Premise, parameters: int, model: str, causes: int = 1) -> None:
+    """Labels split each class by cause."""
+    if parameters > causes * (known := information(premise)):
         raise InputError(
             f"These data cannot determine {model}, which has {parameters} parameter{'s' * (parameters > 1)}: they fall "
-            f"into {known + 1:.0f} class{'es' * (known > 0)}, and it takes at least {parameters + 1}. Record the "
+            f"into {known + 1:.0f} class{'es' * (known > 0)}, and it takes at least {math.ceil(parameters / causes) + 1}. Record the "
             "durations more finely, or fit a simpler model."
         )

@@ -12,6 +12,7 @@ from mixtests.arrays import Floats
 from mixtests.data.covariates import Covariates
 from mixtests.fitting.answers.bounds import Belief, bounded, side_by_side
 from mixtests.fitting.estimate import Estimate, Group
+from mixtests.fitting.labelled import ends_by_cause
 from mixtests.models.combinations import NEVER, name_of
 from mixtests.models.families import SIGNED
 from mixtests.models.structure import Leaf, components_of
@@ -42,6 +43,14 @@ def _of_law(leaf: Leaf, point: Floats, number: int, prefix: str = "") -> Iterato
         yield Cell(number, prefix + name, value, np.asarray if name in SIGNED else _exp)
 
 
+def _cause_of(fit: Estimate, leaf: Leaf) -> object:
+    return fit.premise.sample.labels().names[fit.structure.leaves.index(leaf)]
+
+
+def _causes_in(fit: Estimate, group: Group) -> str:
+    return listed([str(_cause_of(fit, leaf)) for leaf in _leaves_of(fit, group)])
+
+
 def _leaves_of(fit: Estimate, group: Group) -> list[Leaf]:
     leaves = [leaf for component in group for leaf in fit.structure.members[component]]
     return sorted(
@@ -54,7 +63,8 @@ def law_cells(fit: Estimate, number: int) -> Iterator[Cell]:
     group = fit.partition[number - 1]
     leaves, word = _leaves_of(fit, group), "cause" if len(group) == 1 else "part"
     for place, leaf in enumerate(leaves, 1):
-        yield from _of_law(leaf, fit.point, number, f"{word} {place} " * (len(leaves) > 1))
+        name = _cause_of(fit, leaf) if fit.labelled else f"{word} {place}"
+        yield from _of_law(leaf, fit.point, number, f"{name} " if len(leaves) > 1 else "")
 
 
 def share_cells(fit: Estimate, number: int) -> Iterator[Cell]:
@@ -105,14 +115,37 @@ def groups_frame(fit: Estimate, cells: list[Cell], values: Floats) -> pd.DataFra
         rows[cell.number - 1] |= dict(zip([cell.name, f"{cell.name}_low", f"{cell.name}_high"], found, strict=True))
     frame = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="group"))
     frame.loc[fit.endless, ["median", "mean", "median_high", "mean_high"]] = np.inf
-    return frame.assign(law=[law_of(fit, group) for group in fit.partition])
+    frame = frame.assign(law=[law_of(fit, group) for group in fit.partition])
+    return frame.assign(cause=[_causes_in(fit, group) for group in fit.partition]) if fit.labelled else frame
+
+
+def causes_frame(fit: Estimate, level: float, profiled: bool) -> pd.DataFrame:
+    """A row a cause. Among groups it has the share of the units that are prone to it."""
+    sample, leaves, cells = fit.premise.sample, fit.structure.leaves, list[Cell]()
+    for number, leaf in enumerate(leaves):
+        group = next(place for place, group in enumerate(fit.partition, 1) if leaf.component in group)
+        cells += [cell._replace(number=number) for cell in share_cells(fit, group)]
+        cells += _of_law(leaf, fit.point, number)
+    laws = [leaf.family.name if leaf.delay is None else f"delayed {leaf.family.name}" for leaf in leaves]
+    rows = [{"ends": ends, "law": law} for ends, law in zip(ends_by_cause(sample), laws, strict=True)]
+    for cell, found in zip(cells, with_bounds(fit, cells, level, profiled).tolist(), strict=True):
+        rows[cell.number] |= dict(zip([cell.name, f"{cell.name}_low", f"{cell.name}_high"], found, strict=True))
+    return pd.DataFrame(rows, pd.Index(sample.labels().names, name="cause"))
 
 
 def parameter_cells(fit: Estimate) -> dict[str, Cell]:
     found, numbered = {}, fit.components > 1
     for number in range(1, fit.components + 1):
-        for cell in (*share_cells(fit, number), *law_cells(fit, number)):
-            found[cell.name.replace("_", " ") + f" {number}" * numbered] = cell
+        if fit.labelled and numbered:
+            group = fit.partition[number - 1]
+            owner, alone = _causes_in(fit, group) or NEVER, len(_leaves_of(fit, group)) == 1
+            found |= {f"{owner} {cell.name.replace('_', ' ')}": cell for cell in share_cells(fit, number)}
+            found |= {f"{owner} {cell.name}" if alone else cell.name: cell for cell in law_cells(fit, number)}
+            continue
+        for cell in share_cells(fit, number):
+            found[cell.name.replace("_", " ") + f" {number}"] = cell
+        for cell in law_cells(fit, number):
+            found[f"{cell.name} {number}" if numbered else cell.name] = cell
     return found
 
 

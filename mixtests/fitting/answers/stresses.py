@@ -1,0 +1,28 @@
+"""What the coefficient of a stress means: an activation energy, or the exponent of a power law."""
+
+import pandas as pd
+
+from mixtests.data.stress import stress_of
+
+_MEANINGS = {"arrhenius": "activation energy (eV)", "log": "exponent"}
+
+
+def stress_frame(coefficients: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a table of coefficients that are stresses. It is empty if there are none."""
+    stresses = {term: stress for term in coefficients.index if (stress := stress_of(term))}
+    frame = coefficients.loc[list(stresses), ["coefficient", "low", "high"]].rename(columns={"coefficient": "estimate"})
+    frame.insert(0, "quantity", [_MEANINGS[stress.transform] for stress in stresses.values()])
+    return frame
+
+
+def stresses_in_words(frame: pd.DataFrame) -> list[str]:
+    found = []
+    for term, row in frame.iterrows():
+        stress = stress_of(term)
+        assert stress is not None
+        value, bounds = f"{row['estimate']:.3g}", f"({row['low']:.3g} to {row['high']:.3g})"
+        if stress.transform == "arrhenius":
+            found.append(f"The activation energy is {value} eV {bounds}, with {stress.column} in {stress.unit}.")
+        else:
+            found.append(f"Life goes with {stress.column} to the power {value} {bounds}.")
+    return found

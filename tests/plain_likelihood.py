@@ -7,16 +7,16 @@ from scipy import stats
 import mixtests
 
 
-class LogT:
-    def __init__(self, *parameters):
-        self.parameters = parameters
+class InLogTime:
+    def __init__(self, law):
+        self.law = law
 
     def sf(self, t):
         with np.errstate(divide="ignore"):
-            return stats.t.sf(np.log(t), *self.parameters)
+            return self.law.sf(np.log(t))
 
     def pdf(self, t):
-        return stats.t.pdf(np.log(t), *self.parameters) / t
+        return self.law.pdf(np.log(t)) / t
 
 
 LAWS = {
@@ -38,7 +38,8 @@ LAWS = {
         1 / np.expm1(e["characteristic life"] / (s := e["doubling time"] / np.log(2))), scale=s
     ),
     "generalised-normal": lambda e: stats.gennorm(e["power"], e["centre"], e["width"]),
-    "log-t": lambda e: LogT(e["degrees of freedom"], np.log(e["median"]), e["σ"]),
+    "log-t": lambda e: InLogTime(stats.t(e["degrees of freedom"], np.log(e["median"]), e["σ"])),
+    "log-generalised-normal": lambda e: InLogTime(stats.gennorm(e["power"], np.log(e["median"]), e["log width"])),
 }
 
 

@@ -214,7 +214,9 @@ def estimate_of(premise: Premise, model: Model, clock: Baseline = EXPONENTIAL, b
     if not all(structure.members) and not sample.censored:
         raise InputError("Every unit has ended, so there is no share that never ends. Check the event coding.")
     if sample.intervals or (premise.rounding and len(structure.leaves) + structure.components > 2):
-        require_identified(premise, structure.size, f"a model of {name_of(model)}", len(structure.leaves) if by_cause else 1)
+        require_identified(
+            premise, structure.size, f"a model of {name_of(model)}", len(structure.leaves) if by_cause else 1
+        )
     premise.shared(_require_finite_effects, clock)
     search = search_for(premise, model, clock, by_cause)
     return Fit(premise, model, search, search.maximum(model))

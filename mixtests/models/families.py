@@ -142,6 +142,11 @@ def _scatter_log_pdf(w: Floats, spread: Floats, log_power: Floats) -> Floats:
     return spread * w - np.minimum(np.abs(y) ** power, 1e100) - constant
 
 
+def _subbotin_log_pdf(y: Floats, power: Floats) -> Floats:
+    reach = np.exp(np.minimum(power * np.log(np.maximum(np.abs(y), 1e-300)), 200))
+    return -reach - math.log(2) - special.gammaln(1 + 1 / power)
+
+
 def _student_log_pdf(w: Floats, _: Floats, log_degrees: Floats) -> Floats:
     degrees = np.exp(log_degrees)
     return -(degrees + 1) / 2 * np.log1p(w * w / degrees) - special.betaln(degrees / 2, 0.5) - log_degrees / 2
@@ -276,6 +281,16 @@ LOG_T = Family(
     ((1.8,),),
     ((0.0, math.log(300)),),
 )
+LOG_GENERALISED_NORMAL = Family(
+    "log-generalised-normal",
+    "log generalised normal",
+    "log durations scatter evenly, from a lognormal at power 2 to nearly log-uniform",
+    lambda w, _, log_power: _subbotin_log_sf(w, np.exp(log_power)),
+    lambda w, _, log_power: _subbotin_log_pdf(w, np.exp(log_power)),
+    lambda scale, spread, log_power: {"median": scale, "log width": spread, "power": np.exp(log_power)},
+    ((1.1,),),
+    ((math.log(2), math.log(100)),),
+)
 FAMILIES = {
     family.key: family
     for family in (
@@ -291,6 +306,7 @@ FAMILIES = {
         GOMPERTZ,
         GENERALISED_NORMAL,
         LOG_T,
+        LOG_GENERALISED_NORMAL,
     )
 }
 LAWS = {EXPONENTIAL_LAW.key: EXPONENTIAL_LAW} | FAMILIES

@@ -89,7 +89,9 @@ class Forecast:
         def chances(points: Floats, which: Integers) -> Floats:
             whole = np.broadcast_to(risks.point, (*points.shape[:-1], risks.point.size)).copy()
             whole[..., : points.shape[-1]] = points
-            found = np.take_along_axis(ending(whole, which // self.causes), (which % self.causes)[None, :, None, None], -1)
+            found = np.take_along_axis(
+                ending(whole, which // self.causes), (which % self.causes)[None, :, None, None], -1
+            )
             return np.exp(np.minimum(found[..., 0] - risks.log_survival(ages, whole[..., None, :], z[:, None]), 0))
 
         return chances

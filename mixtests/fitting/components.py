@@ -35,13 +35,16 @@ def baseline_fit(premise: Premise, components: int = 1) -> Fit:
 
 
 class _AnyNumber(Groups):
-    most = 1_000
+    """Components of one shape, which may be more than a search could tell apart."""
+
+    def __init__(self, *laws: Model) -> None:
+        self.__dict__.update(laws=laws, shapes="common")
 
 
 def mixture_at(premise: Premise, log_scales: Floats, log_weights: Floats, shape: float, effects: Floats) -> Fit:
     """The baseline's components with these numbers. `effects` are log hazard ratios."""
     (law, clock), free_shape = mixture_model(premise.baseline, 1), premise.baseline.estimates_shape
-    model = _AnyNumber(*[law] * log_scales.size, shapes="common")
+    model = _AnyNumber(*[law] * log_scales.size)
     laws = [[np.array([log_scale, -math.log(shape)][: 1 + free_shape])] for log_scale in log_scales]
     point = point_of(structure_of(model), list(zip(np.exp(np.maximum(log_weights, -600)), laws, strict=True)))
     search = search_for(premise, model, clock)

@@ -67,6 +67,7 @@ WORKING_PARTS = {
     "diagnose().observed": "axis_unit batch coarse estimation_batch estimation_times key positive recorded tested "
     "to_durations",
     "diagnose().plan": "by_default left_out of outcomes scenario setting stages verdict verdict_request was_cut",
+    "Groups()": "most",
     "explain()": "evidence finding of ranked words",
 } | dict.fromkeys(["fit_mixture()", "fit_family()"], "at covariates effects point profiles")
 

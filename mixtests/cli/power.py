@@ -109,7 +109,7 @@ def run(options: argparse.Namespace) -> None:
     family = _family(options)
     grid = Grid(options.n, family.size, family.population, options.baseline, options.shape)
     family.check(min(grid.sizes))
-    null_replications = options.null_replications or default_null_replications(options.replications)
+    null_replications = options.null_replications or default_null_replications(options.replications, min(options.alpha))
     study = PowerStudy(as_tests(options.tests), grid, options.replications, null_replications, options.seed)
     with study_engine(options):
         tables = study.compute(options.alpha, not options.quiet)

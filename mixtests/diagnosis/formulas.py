@@ -1,4 +1,4 @@
-"""A test's bare statistic, and its critical values for exact, complete samples."""
+"""A test's bare statistic, and its critical values for exact samples."""
 
 from collections.abc import Iterable
 
@@ -8,7 +8,7 @@ import pandas as pd
 from mixtests.arrays import Column, Floats
 from mixtests.data.sample import Durations
 from mixtests.diagnosis.result import diagnose
-from mixtests.errors import SeedLike, as_seed, positive_number, whole_number
+from mixtests.errors import SeedLike, as_seed, whole_number
 from mixtests.fitting.premise import honours_settings, settle
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.inputs.from_premise import batch_of
@@ -19,7 +19,8 @@ from mixtests.simulation.chunks import MAX_REPLICATIONS, Request
 from mixtests.simulation.engine import simulate
 from mixtests.simulation.grid import axis
 from mixtests.simulation.progress import ProgressLike
-from mixtests.simulation.scenario import null_scenario, plain_scenario
+from mixtests.simulation.scenario import null_scenario
+from mixtests.studies.alternatives import Observing
 
 
 @honours_settings
@@ -68,11 +69,10 @@ def _simulated(
     alphas: float | Iterable[float],
     replications: int,
     seed: int,
-    baseline: BaselineLike,
-    shape: float,
+    observing: Observing,
     progress: ProgressLike,
 ) -> tuple[NullLaw, list[float]]:
-    chosen, scenario = as_test(test), plain_scenario(n, baseline=baseline, shape=positive_number("shape", shape))
+    chosen, scenario = as_test(test), observing.null(n)
     require_available([chosen], scenario.setting)
     replications = whole_number("replications", replications, 1, MAX_REPLICATIONS)
     levels = [require_enough(alpha, replications) for alpha in axis("alphas", alphas)]
@@ -89,14 +89,15 @@ def critical_values(
     *,
     baseline: BaselineLike = "exponential",
     shape: float = 1.0,
+    censored: float = 0.0,
     progress: ProgressLike = None,
 ) -> Floats:
-    """The values above which a test rejects, simulated for exact, complete samples.
+    """The values above which a test rejects, simulated for exact samples.
 
     Parameters
     ----------
-    test : str or test
-        A key of `TESTS`, or a test object.
+    test : str, test or function
+        As in `power`.
     n : int
         The sample size.
     alphas : float or several
@@ -105,6 +106,8 @@ def critical_values(
         As in `diagnose`.
     shape : float
         The true Weibull shape, which matters to the direct D-tests alone.
+    censored : float
+        End the follow-up when this share of the population is still running.
 
     Returns
     -------
@@ -122,7 +125,7 @@ def critical_values(
     [1.1, 1.3]
     """
     seed = as_seed(seed)
-    law, levels = _simulated(test, n, alphas, replications, seed, baseline, shape, progress)
+    law, levels = _simulated(test, n, alphas, replications, seed, Observing.of(baseline, shape, censored), progress)
     return np.array([law.critical_value(alpha) for alpha in levels])
 
 
@@ -165,5 +168,5 @@ def part_critical_values(
     ['ad', 'ds']
     """
     seed = as_seed(seed)
-    law, levels = _simulated(test, n, alphas, replications, seed, baseline, 1.0, progress)
+    law, levels = _simulated(test, n, alphas, replications, seed, Observing.of(baseline), progress)
     return pd.DataFrame([law.part_critical_values(alpha) for alpha in levels], index=pd.Index(levels, name="alpha"))

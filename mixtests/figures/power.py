@@ -1,7 +1,7 @@
 """Power as curves, rankings and maps."""
 
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,9 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from mixtests.arrays import Floats
+from mixtests.errors import InputError
 from mixtests.figures.style import (
+    DASHES,
     GREEN,
     GREY,
     HEIGHT,
@@ -37,6 +39,7 @@ MAP_MODES = {
     "shortfall": "Shortfall from the best possible",
 }
 _MOST_DOTS = 1_200
+_SHARE_AXIS = axis("Power", (-0.01, 1.02), tickformat=".0%")
 
 
 def curves(
@@ -74,6 +77,79 @@ def curves(
         hovermode="x unified",
         showlegend=True,
     )
+
+
+def _by_alternative(table: pd.DataFrame, labels: Mapping[int, str], alpha: float | None) -> go.Figure:
+    bars = [
+        {
+            "type": "bar",
+            "name": name_of(key),
+            "x": rows["alternative"].to_numpy(),
+            "y": rows["power"].to_numpy(),
+            "error_y": {
+                "array": (rows["high"] - rows["power"]).to_numpy(),
+                "arrayminus": (rows["power"] - rows["low"]).to_numpy(),
+            },
+            "marker": {"color": look(key).colour},
+        }
+        for key, rows in table.groupby("test", sort=False)
+    ]
+    title = f"Alternative, at n = {table['n'].iloc[0]:,}"
+    across = axis(title, tickvals=list(labels), ticktext=list(labels.values()))
+    return figure(bars, across, _SHARE_AXIS, shapes=_level(alpha), showlegend=True)
+
+
+def _by_size(table: pd.DataFrame, labels: Mapping[int, str], alpha: float | None) -> go.Figure:
+    """With several alternatives, colour tells the test and dash the alternative."""
+    bands, lines = [], []
+    for (key, position), rows in table.sort_values("n", kind="stable").groupby(["test", "alternative"], sort=False):
+        bands.append(band(rows["n"], rows["low"], rows["high"], look(key).colour, legendgroup=key))
+        lines.append(trace := curve_of(key, rows["n"], rows["power"]))
+        if len(labels) > 1:
+            trace["name"] = f"{name_of(key)}: {labels[position]}"
+            trace["line"]["dash"] = DASHES[list(labels).index(position) % len(DASHES)]
+    title = SIZE_TITLE if len(labels) > 1 else f"{SIZE_TITLE}, from {next(iter(labels.values()))}"
+    across = axis(title, (table["n"].min() / 1.03, table["n"].max() * 1.03), log=True)
+    return figure(bands + lines, across, _SHARE_AXIS, shapes=_level(alpha), showlegend=True)
+
+
+def _level(alpha: float | None) -> list[dict[str, Any]]:
+    return [] if alpha is None else [rule("y", alpha, f"α = {alpha:g}")]
+
+
+def plot_power(table: pd.DataFrame) -> go.Figure:
+    """Draw a power study: curves against n if it has several sizes, and else bars for each alternative.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        What `power` or `power_envelope` returns, or some of its rows.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        With 95% Monte Carlo intervals.
+
+    Examples
+    --------
+    >>> import mixtests
+    >>> table = mixtests.power(["ds", "ad"], mixtests.Mixture.two(0.1, 5), n=[20, 50, 100], replications=500)
+    >>> [trace.name for trace in mixtests.plot_power(table).data if trace.name]
+    ['Dispersion score', 'Anderson–Darling']
+    """
+    needed = ["test", "alternative", "n", "power", "low", "high"]
+    if not isinstance(table, pd.DataFrame) or table.empty or not set(needed) <= set(table):
+        raise InputError(f"table must be rows of what `power` returns, with the columns {', '.join(needed)}.")
+    if table.duplicated(needed[:3]).any():
+        raise InputError(
+            "The table has several rows for one test, alternative and n. Draw one study or level at a time."
+        )
+    known = dict(enumerate(table.attrs.get("alternatives", ())))
+    labels = {
+        each: html.escape(known.get(each, f"alternative {each}")) for each in table["alternative"].unique().tolist()
+    }
+    draw = _by_size if table["n"].nunique() > 1 else _by_alternative
+    return draw(table, labels, table.attrs.get("alpha"))
 
 
 def ranking(rows: pd.DataFrame) -> str:

@@ -25,7 +25,7 @@ class Look(NamedTuple):
     marker: str
 
 
-_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _MARKERS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "x", "cross")
 # key: (colour, dash, marker) as positions in the lists above. Tests often seen together differ in colour.
 _LOOKS = {
@@ -65,7 +65,7 @@ def look(key: str) -> Look:
     """A test's look, the same everywhere. One not listed gets a look of its own from its key."""
     code = zlib.crc32(key.encode())
     colour, dash, marker = _LOOKS.get(key, (code % 8, 1 + code // 8 % 4, code // 32 % 7))
-    return Look(PALETTE[colour], _DASHES[dash], _MARKERS[marker])
+    return Look(PALETTE[colour], DASHES[dash], _MARKERS[marker])
 
 
 def faint(colour: str, opacity: float = 0.16) -> str:

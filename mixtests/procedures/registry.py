@@ -1,7 +1,8 @@
 """Every test, by key. A test listed here appears on every page, on the command line and in the reference."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from itertools import count
 
 from mixtests.errors import InputError
 from mixtests.procedures import (
@@ -15,6 +16,7 @@ from mixtests.procedures import (
     subpopulations,
     weibull,
 )
+from mixtests.procedures.functions import RowByRow, Statistic, function_test, name_of
 from mixtests.procedures.procedure import Procedure, Setting
 
 TESTS: dict[str, Procedure] = {
@@ -51,12 +53,16 @@ TESTS: dict[str, Procedure] = {
     )
 }
 
-TestLike = str | Procedure
+TestLike = str | Procedure | Statistic
 
 
-def as_test(test: TestLike) -> Procedure:
+def as_test(test: TestLike, taken: Container[str] = ()) -> Procedure:
+    """A function goes by its name, with a number if that is `taken` or a registered test's."""
     if isinstance(test, Procedure):
         return test
+    if callable(test):
+        keys = (name_of(test) if number == 1 else f"{name_of(test)} {number}" for number in count(1))
+        return function_test(test, next(key for key in keys if key not in taken and key not in TESTS))
     key = str(test).strip().lower()
     if key in TESTS:
         return TESTS[key]
@@ -67,7 +73,10 @@ def as_test(test: TestLike) -> Procedure:
 
 def as_tests(tests: TestLike | Iterable[TestLike]) -> tuple[Procedure, ...]:
     several = tests if isinstance(tests, Iterable) and not isinstance(tests, str) else [tests]
-    chosen = tuple(dict.fromkeys(map(as_test, several)))
+    found: list[Procedure] = []
+    for test in several:
+        found.append(as_test(test, [each.key for each in found]))
+    chosen = tuple(dict.fromkeys(found))
     if not chosen:
         raise InputError("Choose at least one test.")
     if len({test.key for test in chosen}) < len(chosen):
@@ -83,4 +92,6 @@ def for_baseline(setting: Setting) -> tuple[Procedure, ...]:
 def require_available(tests: Iterable[Procedure], setting: Setting) -> None:
     for test in tests:
         if reason := test.unavailable(setting):
-            raise InputError(f"{test.key} is {reason}.")
+            own = setting.censored and isinstance(getattr(test, "measure", None), RowByRow)
+            advice = " Give the function a second argument, `events`: True where a unit ended." if own else ""
+            raise InputError(f"{test.key} is {reason}.{advice}")

@@ -10,7 +10,7 @@ from scipy import special
 
 from mixtests.arrays import Floats
 from mixtests.errors import InputError, SeedLike, as_seed, probability, whole_number
-from mixtests.models.populations import Mixture, Population, Subpopulations
+from mixtests.models.populations import ContinuousMixture, ExponentialMixture, Mixture, Population
 from mixtests.procedures.inputs.batch import Batch
 from mixtests.simulation.chunks import ALTERNATIVE_STREAM, MAX_REPLICATIONS, Request
 from mixtests.simulation.engine import Run, Stages, current_engine
@@ -43,7 +43,7 @@ def binned(batch: Batch) -> tuple[Floats, Floats]:
 class ScaleFreeRatio:
     """The log of ∫ sⁿ⁻¹ ∏ f(s·xᵢ) ds over the same for one exponential. The best test rejects for large values."""
 
-    population: Population
+    population: ExponentialMixture
 
     def _log_scales(self, batch: Batch) -> Floats:
         # s stands for the sample's mean before scaling, and the integrand's peaks are at least 1/√n wide in log s.
@@ -79,7 +79,8 @@ def estimate_envelope(log_ratios: Floats, alpha: float) -> tuple[float, float, f
 
 def has_envelope(scenario: Scenario) -> bool:
     """Whether its units are independent and alike, and a test has only their scale to estimate."""
-    return not isinstance(scenario.population, Subpopulations) and scenario == Scenario(scenario.n, scenario.population)
+    known = isinstance(scenario.population, Mixture | ContinuousMixture)
+    return known and scenario == Scenario(scenario.n, scenario.population)
 
 
 @dataclass(frozen=True)
@@ -96,11 +97,12 @@ class EnvelopeStudy:
         Workload(self.scenarios, self.replications, 0).require_feasible(1)
         if not all(map(has_envelope, self.scenarios)):
             raise InputError(
-                "The envelope needs durations drawn independently from one mixture. "
+                "The envelope needs durations drawn independently from one mixture of exponentials, and no censoring. "
                 "For subpopulations of fixed sizes, give the Mixture with the same shares."
             )
 
     def _request(self, scenario: Scenario) -> Request:
+        assert isinstance(scenario.population, ExponentialMixture)
         measures = (ScaleFreeRatio(scenario.population),)
         return Request(scenario, measures, self.replications, self.seed, ALTERNATIVE_STREAM)
 

@@ -7,22 +7,24 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from mixtests.arrays import Floats
-from mixtests.errors import SeedLike, as_seed, whole_number
-from mixtests.models.baselines import BaselineLike, as_baseline
-from mixtests.models.populations import Population
+from mixtests.errors import SeedLike, as_seed, probability, whole_number
+from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.procedure import Procedure, measures_of
 from mixtests.procedures.registry import TestLike, as_tests, require_available
 from mixtests.simulation.calibration import NullLaw, allowed_count, require_enough
 from mixtests.simulation.chunks import ALTERNATIVE_STREAM, MAX_REPLICATIONS, Request, rows_per_chunk
 from mixtests.simulation.engine import Run, Stages, current_engine
-from mixtests.simulation.grid import Workload, grid_of, settings_of
+from mixtests.simulation.grid import Workload, settings_of
 from mixtests.simulation.progress import ProgressLike, reporting
 from mixtests.simulation.scenario import Scenario
+from mixtests.studies.alternatives import AlternativeLike, Observing, scenarios_of
 from mixtests.version import stamp
 
 COLUMNS = ["test", "alternative", "power", "low", "high", "standard_error", "n", "replications"]
 Z_95 = 1.96
 _PREVIEW = 64
+_LEAST_BEYOND = 20  # Null samples beyond a critical value. A combined test shares them among its parts.
+_MOST_LABELS = 100
 _VALUES_AT_ONCE = 4_000_000  # Simulated statistics that a large grid holds in memory.
 
 
@@ -33,8 +35,9 @@ def telling_ratio(n: int, epsilon: float) -> float:
     return float(f"{math.exp(min(1.9 * spread, math.log(1_000))):.2g}")
 
 
-def default_null_replications(replications: int) -> int:
-    return min(max(4 * replications, 2_000), MAX_REPLICATIONS)
+def default_null_replications(replications: int, alpha: float = 0.05) -> int:
+    least = math.ceil(_LEAST_BEYOND / probability("alpha", alpha))
+    return min(max(4 * replications, 2_000, least), MAX_REPLICATIONS)
 
 
 def estimate_power(
@@ -144,7 +147,7 @@ class PowerStudy:
 
 def power(
     tests: TestLike | Iterable[TestLike],
-    alternatives: Population | Iterable[Population],
+    alternatives: AlternativeLike | Iterable[AlternativeLike],
     n: int | Iterable[int] = 100,
     alpha: float = 0.05,
     replications: int = 10_000,
@@ -152,17 +155,22 @@ def power(
     *,
     baseline: BaselineLike = "exponential",
     shape: float = 1.0,
+    censored: float = 0.0,
+    follow_up: float | None = None,
     null_replications: int | None = None,
     progress: ProgressLike = None,
 ) -> pd.DataFrame:
-    """How often each test detects each alternative, by simulation of exact, complete samples.
+    """How often each test detects each alternative, by simulation.
 
     Parameters
     ----------
-    tests : str, test, or several
-        Keys of `TESTS`, or test objects.
-    alternatives : Mixture, ContinuousMixture, Subpopulations, or several
-        They share their random numbers, so comparisons are paired.
+    tests : str, test, function, or several
+        Keys of `TESTS`, test objects, or functions of one sample whose large values reject. A function must not depend
+        on the scale or the order. Under censoring it takes a second argument, `events`. With another baseline than the
+        exponential it is given the durations transformed to exponentials.
+    alternatives : mixture, Truth, fit, SciPy law, function, or several
+        A function is called as `sampler(n, rng)`. A fit is drawn from with any covariates at their means. Mixtures
+        share their random numbers, so comparisons are paired.
     n : int or several
         The sample sizes.
     alpha : float
@@ -173,14 +181,19 @@ def power(
         As in `diagnose`.
     baseline, shape
         With "weibull" an alternative describes duration^`shape`, and each sample estimates the shape.
+    censored : float
+        End the follow-up when this share of the alternative's units is still running.
+    follow_up : float, optional
+        Or end it at this time. Either way, critical values come from the one population that fits the alternative best.
     null_replications : int, optional
-        Samples behind the critical values. Four times `replications` by default.
+        Samples behind the critical values. By default four times `replications`, and at least 20/α.
 
     Returns
     -------
     pandas.DataFrame
         A row for each n, alternative and test. `alternative` is a position in `alternatives`. `low` and `high` bound a
         95% Monte Carlo interval, which counts the critical value's error too. `.attrs` has the version and settings.
+        `plot_power` draws it.
 
     References
     ----------
@@ -192,18 +205,27 @@ def power(
     >>> table = mixtests.power(["ds", "ad"], mixtests.Mixture.two(0.1, 5), n=100, replications=2_000)
     >>> table.set_index("test")["power"].idxmax()
     'ds'
+    >>> def longest(x):
+    ...     return x.max() / x.mean()
+    >>> table = mixtests.power(longest, lambda n, rng: rng.lognormal(0, 1.5, n), n=60, replications=500)
+    >>> table["test"].item(), table["power"].item() > 0.5
+    ('longest', True)
     """
-    seed = as_seed(seed)
-    scenarios, count = grid_of(alternatives, n, baseline, shape)
+    seed, observing = as_seed(seed), Observing.of(baseline, shape, censored, follow_up)
+    scenarios, count = scenarios_of(alternatives, n, observing)
     replications = whole_number("replications", replications, 1, MAX_REPLICATIONS)
     if null_replications is None:
-        null_replications = default_null_replications(replications)
+        null_replications = default_null_replications(replications, alpha)
     (table,) = PowerStudy(as_tests(tests), scenarios, replications, null_replications, seed).compute([alpha], progress)
     table.attrs = stamp(
         seed=seed,
         alpha=float(alpha),
-        baseline=as_baseline(baseline).name,
-        shape=scenarios[0].shape,
+        baseline=observing.baseline.name,
+        shape=observing.shape,
         null_replications=int(null_replications),
     )
+    if not observing.complete:
+        table.attrs |= {"censored": observing.censored} if observing.censored else {"follow_up": observing.follow_up}
+    if count <= _MOST_LABELS:
+        table.attrs["alternatives"] = [scenario.population.label for scenario in scenarios[:count]]
     return table.assign(alternative=table["alternative"] % count)

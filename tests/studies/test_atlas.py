@@ -159,7 +159,7 @@ def test_the_planner_starts_from_the_atlas_and_confirms_by_simulation():
         steps = planning.size_search(mixtests.Mixture([6, 2], [0.3, 0.7]), "ad-ds", 0.8, 0.05, 2_000, 0).steps()
         first = next(steps)
         assert engine.computed == 0 and not first.final
-        final = next(steps)
+        *_, final = steps
     assert final.low < first.high and first.low < final.high
     assert set(final.curve.loc[final.curve["at"].between(final.low / 1.2, final.high * 1.2), "source"]) == {
         "simulation"

@@ -52,24 +52,37 @@ def test_a_large_grid_in_slices_is_the_same(monkeypatch):
     assert mixtests.power(*arguments).equals(whole)
 
 
-def test_solved_size_and_ratio_have_the_power():
-    size, ratio = mixtests.sample_size(TWO(0.3, 3), "ad-ds"), mixtests.detectable_ratio(0.9, 300, "ad-ds")
-    for solution, population, n in ((size, TWO(0.3, 3), size.value), (ratio, TWO(0.9, ratio.value), 300)):
-        assert solution.low < solution.value < solution.high
-        check = mixtests.power("ad-ds", population, n, replications=20_000, seed=5).iloc[0]
-        error = math.hypot(
-            check["standard_error"],
-            (solution.curve["high"] - solution.curve["low"]).iloc[
-                np.abs(solution.curve["at"] - solution.value).argmin()
-            ]
-            / 3.92,
-        )
-        assert check["power"] == pytest.approx(0.8, abs=z_limit(2) * error)
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("test", "epsilon", "v", "n", "alpha"),
+    [("omnibus", 0.3, 2.5, None, 0.05), ("ds", 0.1, 4, None, 0.001), ("ad-ds", 0.9, None, 300, 0.05)],
+)
+def test_the_planned_power_is_within_a_point(test, epsilon, v, n, alpha):
+    if n is None:
+        solution = mixtests.sample_size(TWO(epsilon, v), test, alpha=alpha)
+        n = solution.value
+    else:
+        solution = mixtests.detectable_ratio(epsilon, n, test, alpha=alpha)
+        v = solution.value
+    assert solution.low < solution.value < solution.high and solution.power == pytest.approx(0.8, abs=0.005)
+    check = mixtests.power(test, TWO(epsilon, v), n, alpha, 50_000, seed=5).iloc[0]
+    assert check["power"] == pytest.approx(0.8, abs=0.01 + z_limit(3) * check["standard_error"])
+
+
+def test_at_the_smallest_size_the_planner_gives_the_real_power():
+    solution = mixtests.sample_size(TWO(0.5, 300), "elrh", power=0.3)
+    check = mixtests.power("elrh", TWO(0.5, 300), 5, replications=40_000, seed=5).iloc[0]
+    assert solution.value == 5 and solution.power > 0.5 and f"{solution.power:.0%}" in repr(solution)
+    assert solution.power == pytest.approx(check["power"], abs=0.01 + z_limit(1) * check["standard_error"])
+
+
+def test_a_small_alpha_gets_enough_null_samples():
+    (row,) = mixtests.power("ad-ds", TWO(0.1, 10), alpha=0.001, replications=500).itertuples()
+    assert row.power == pytest.approx(0.94, abs=z_limit(1) * row.standard_error) and row.standard_error < 0.02
 
 
 def test_planning_admits_what_is_out_of_reach():
     assert mixtests.detectable_ratio(0.99, 20, "ds").value == math.inf
-    assert mixtests.sample_size(TWO(0.5, 1e4), "elrh", power=0.3).value == 5
 
 
 def test_reach_grows_with_the_sample():

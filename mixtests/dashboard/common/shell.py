@@ -1,5 +1,6 @@
 """The frame around every page."""
 
+import html
 import logging
 import sys
 from collections.abc import Iterator
@@ -64,7 +65,7 @@ _STYLE = """<style>
   .st-key-dock { position: fixed; inset: auto 0 0; z-index: 99; padding: 0.4rem 1rem; border-top: 1px solid #858b9460;
     background: light-dark(#f1f4f8, #1e2530); } }
 [data-testid="stMultiSelect"] div { max-height: none; }
-.st-key-live-atlas, .st-key-page-script { display: none; }
+.st-key-live-atlas, .st-key-page-script, [data-testid="stElementContainer"]:has(.about) { display: none; }
 </style>"""
 
 
@@ -77,6 +78,11 @@ def link(name: str, label: str | None = None, **query: str) -> None:
     title, icon = PAGES[name]
     script = "app.py" if name == "home" else f"pages/{name}.py"
     st.page_link(script, label=label or title, icon=f":material/{icon}:", query_params=query or None)
+
+
+def about(text: str) -> None:
+    """Name the sample or the settings that the page's figures show. A saved one has it as its caption and file name."""
+    st.html(f'<span class="about">{html.escape(text)}</span>')
 
 
 def _navigation() -> None:

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 import streamlit as st
 
-from mixtests.dashboard.common import controls, dragging, show
+from mixtests.dashboard.common import controls, dragging, shell, show, to_power
 from mixtests.dashboard.common.live import Status, follow
 from mixtests.dashboard.common.settings import Choice, Number
 from mixtests.dashboard.inputs import source
@@ -19,7 +19,9 @@ from mixtests.procedures.registry import for_baseline
 from mixtests.report import code
 from mixtests.simulation.engine import Run
 from mixtests.studies import planning
+from mixtests.studies.alternatives import Observing
 from mixtests.studies.names import ENVELOPE, name_of
+from mixtests.studies.search import Solution
 
 QUESTION = Choice(
     "question",
@@ -49,7 +51,7 @@ def _rounded(value: float, for_size: bool) -> str:
     return f"{value:,.0f}" if for_size or value >= 100 else f"{value:.3g}"
 
 
-def _limit_in_words(limit: planning.Solution, own: planning.Solution, for_size: bool) -> str:
+def _limit_in_words(limit: Solution, own: Solution, for_size: bool) -> str:
     """A claim about every test takes the cautious end of its Monte Carlo interval."""
     opening, least = f"**No test at all** could reach {TARGET.value:.0%}", min(limit.low, own.value)
     if math.isinf(least):
@@ -62,7 +64,7 @@ def _limit_in_words(limit: planning.Solution, own: planning.Solution, for_size: 
     return opening + (f" with fewer than {value} durations." if for_size else f" with means under {value} times apart.")
 
 
-def _sentence(solution: planning.Solution, for_size: bool) -> str:
+def _sentence(solution: Solution, for_size: bool) -> str:
     chance, test = f"{TARGET.value:.0%}", f"**{name_of(TEST.value)}**"
     if math.isinf(solution.value):
         limit = f"n = {planning.MAX_N:,}" if for_size else f"v = {planning.MAX_RATIO:,.0f}"
@@ -74,6 +76,12 @@ def _sentence(solution: planning.Solution, for_size: bool) -> str:
         if solution.final
         else f"This is a first estimate{origin}."
     )
+    chance = f"{solution.power:.0%}"
+    if for_size and solution.value == MIN_DURATIONS:
+        return (
+            f"### {MIN_DURATIONS} durations are enough\nThat is the fewest that can be tested, and with them {test} "
+            f"already detects this mixture {chance} of the time."
+        )
     if for_size:
         return f"### About {value} durations\nWith that many, {test} detects this mixture {chance} of the time. {error}"
     return (
@@ -84,24 +92,26 @@ def _sentence(solution: planning.Solution, for_size: bool) -> str:
 def solve(for_size: bool) -> None:
     alpha, target, test = controls.ALPHA.value, TARGET.value, TEST.value
     family, rest = controls.FAMILY.value, (target, alpha, _REPLICATIONS, controls.SEED.value)
-    mixture = Mixture.two(SHARE.value, RATIO.value)
+    mixture, observing = Mixture.two(SHARE.value, RATIO.value), Observing.of(family)
     if for_size:
-        search = planning.size_search(mixture, test, *rest, family)
+        search = planning.size_search(mixture, test, *rest, observing)
     else:
-        search = planning.ratio_search(SHARE.value, SIZE.value, test, *rest, family)
+        search = planning.ratio_search(SHARE.value, SIZE.value, test, *rest, observing)
+    given = f"v = {RATIO.value:g}" if for_size else f"n = {SIZE.value:,}"
+    shell.about(f"ε = {SHARE.value:g}, {given}, α = {alpha:g}, {family} baseline")
 
     def source_line(key: str, baseline: str | None = None) -> str:
         if for_size:
             return code.call("mixtests.sample_size", code.population(mixture), key, *rest, baseline=baseline)
         return code.call("mixtests.detectable_ratio", SHARE.value, SIZE.value, key, *rest, baseline=baseline)
 
-    answer, slot, status = st.empty(), show.Slot(HEIGHT), Status()
+    answer, onward, slot, status = st.empty(), st.empty(), show.Slot(HEIGHT), Status()
     title, goal = (
         controls.SIZE_TITLE if for_size else figures.RATIO_TITLE,
         [rule("y", target, f"{target:.0%}", place="start")],
     )
 
-    def draw(solutions: dict[str, planning.Solution]) -> None:
+    def draw(solutions: dict[str, Solution]) -> None:
         own, limit = solutions[test], solutions.get(ENVELOPE)
         more = f"\n\n{_limit_in_words(limit, own, for_size)}" if limit else ""
         answer.info(_sentence(own, for_size) + more, icon=":material/straighten:")
@@ -112,10 +122,15 @@ def solve(for_size: bool) -> None:
 
     for solution in search.steps(status):
         draw({test: solution})
+    if math.isfinite(solution.value):
+        planned = mixture if for_size else Mixture.two(SHARE.value, solution.value)
+        with onward:
+            n = round(solution.value) if for_size else SIZE.value
+            to_power.link(planned, n, shape=1.0 if family == "weibull" else None, tests=[test])
     *_, limit = search.best_possible().steps(status)
     draw({test: solution, ENVELOPE: limit})
-    far = " Those further off are from the stored atlas." * (solution.curve["source"] == "atlas").any().item()
-    status.finish(f"For exact, uncensored durations. Points near the answer have {_REPLICATIONS:,} samples each.{far}")
+    far = " Points further off are from the stored atlas." * (solution.curve["source"] == "atlas").any().item()
+    status.finish(f"For exact, uncensored durations. The power at the answer is simulated to within a point.{far}")
     script = code.script(
         f"answer = {source_line(test, family)}", f"limit = {source_line(ENVELOPE)}", "print(answer, limit)"
     )
@@ -138,7 +153,8 @@ def _reach_in_words(smallest: pd.Series, target: float) -> str:
 
 def reach() -> None:
     current, alpha, target = source.current_with_link(), controls.ALPHA.value, TARGET.value
-    study = planning.reach_study(Plan.of(current.premise, None, None, controls.SEED.value))
+    study = planning.reach_study(Plan.of(current.premise, None, None, controls.SEED.value), alpha)
+    shell.about(f"the omnibus test's power at α = {alpha:g}")
     answer, slot, status = st.empty(), show.Slot(430), Status()
 
     def draw(run: Run) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.arrays import Column, Floats
 from mixtests.data.sample import Durations
 from mixtests.display import Block, Displayed
@@ -135,7 +135,7 @@ class EMRun(Displayed):
 
     def plot(self) -> Figure:
         """The climb of 2·log LR over the iterations."""
-        return door.figure(self)
+        return dispatch.figure(self)
 
 
 def trace(batch: Batch, settings: EMSettings, unit: float) -> EMRun:

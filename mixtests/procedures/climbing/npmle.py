@@ -7,13 +7,13 @@ import numpy as np
 from plotly.graph_objects import Figure
 from scipy import special
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.arrays import Column, Floats
 from mixtests.data.sample import Durations
 from mixtests.display import Block, Displayed
+from mixtests.fitting.components import MAX_COMPONENTS, mixture_at
 from mixtests.fitting.fitted_rows import fitted_rows, require_identified
 from mixtests.fitting.likelihood import log_terms
-from mixtests.fitting.mixture_fit import MAX_COMPONENTS, MixtureFit, mixture_at
 from mixtests.fitting.premise import Premise, honours_settings, settle
 from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT, Terms
 from mixtests.models.baselines import BaselineLike
@@ -21,6 +21,7 @@ from mixtests.models.families import gumbel_log_pdf, gumbel_log_sf
 from mixtests.procedures.climbing.ground import fitting_ground
 from mixtests.procedures.climbing.search import best_fit, climb, components_in, moving, whole_terms, with_component
 from mixtests.procedures.inputs.batch import Batch
+from mixtests.released.fits import MixtureFit
 
 TOLERANCE = 1e-3  # In log-likelihood: no mixture beats P by more than the maximum of D_P.
 _MAX_ROUNDS = 40
@@ -62,7 +63,7 @@ class MixingDistribution(Displayed):
 
     def plot(self) -> Figure:
         """The gradient, which stays at or below 0 where the fit is the best."""
-        return door.figure(self)
+        return dispatch.figure(self)
 
 
 def _gradient_terms(batch: Batch) -> Terms:
@@ -113,7 +114,9 @@ def _grown(batch: Batch, end: Floats, log_rate: Floats) -> Floats:
 def _as_fit(premise: Premise, batch: Batch, end: Floats) -> MixtureFit:
     k, shape = components_in(batch, end), float(batch.shape[0])
     effects = batch.fit.effects[0] + end[2 * k + 1 : -1] if batch.fit else np.empty(0)
-    return mixture_at(premise, math.log(batch.scale[0]) - end[:k] / shape, end[k : 2 * k], shape, effects)
+    return MixtureFit.of(
+        mixture_at(premise, math.log(batch.scale[0]) - end[:k] / shape, end[k : 2 * k], shape, effects)
+    )
 
 
 @honours_settings

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from plotly.graph_objects import Figure
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.arrays import Column, Floats, Integers, as_times
 from mixtests.data.sample import Durations
 from mixtests.display import Block, Displayed
@@ -51,7 +51,7 @@ class Surface(Displayed):
 
     def plot(self) -> Figure:
         """The surface in relief."""
-        return door.figure(self)
+        return dispatch.figure(self)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,10 +14,10 @@ from mixtests.models.populations import Mixture
 from mixtests.procedures.registry import TESTS, as_tests
 from mixtests.simulation.engine import Run
 from mixtests.simulation.scenario import plain_scenario
-from mixtests.studies.planning import crossing
 from mixtests.studies.power import PowerStudy
 from mixtests.studies.published.printed import STEHLIK_WAGNER_TESTS
 from mixtests.studies.published.tables import MOSLER_HAFERKAMP, MOSLER_SEIDEL, STEHLIK_WAGNER, SUBGLOBAL
+from mixtests.studies.search import crossing
 
 
 @dataclass(frozen=True)

@@ -70,6 +70,11 @@ LARGEST = Number("largest", "Largest v on the axis", 0.0, 0.0, 1_000.0)
 REPLICATIONS = controls.replications(2_000, 500, 2_000, 10_000)
 
 
+def shown_kind() -> str:
+    """The map's axes are those of two components. Another alternative is kept for the other views."""
+    return "two" if VIEW.value == "map" else KIND.value
+
+
 @dataclass(frozen=True)
 class Point:
     """One alternative at one sample size. The fields are the quantities that an axis can vary."""
@@ -81,7 +86,7 @@ class Point:
 
     @property
     def population(self) -> Population:
-        kind = KIND.value
+        kind = shown_kind()
         if kind == "two":
             return Mixture.two(self.epsilon, self.v)
         if kind == "three":
@@ -101,9 +106,9 @@ def current_point() -> Point:
 def largest_ratio(point: Point) -> float:
     if LARGEST.value > 1:
         return max(LARGEST.value, point.v)
-    share = {"two": point.epsilon, "fixed": 1 - point.first / point.n}.get(KIND.value, 0.5)
+    share = {"two": point.epsilon, "fixed": 1 - point.first / point.n}.get(shown_kind(), 0.5)
     # Three components spread over v², and an estimated shape absorbs much of any mixture.
-    power = (0.75 if KIND.value == "three" else 1) * (2 if controls.FAMILY.value == "weibull" else 1)
+    power = (0.75 if shown_kind() == "three" else 1) * (2 if controls.FAMILY.value == "weibull" else 1)
     return max(min(telling_ratio(point.n, share) ** power, 1_000), point.v)
 
 
@@ -147,20 +152,36 @@ def with_envelope() -> list[str]:
     return [*keys(), *[ENVELOPE] * WITH_ENVELOPE.value]
 
 
+def in_words(*varied: str) -> str:
+    """The settings, but for the quantities that a picture varies."""
+    point, kind = current_point(), shown_kind()
+    values = {"n": f"n = {point.n:,}"}
+    if kind == "two":
+        values["epsilon"] = f"ε = {point.epsilon:g}"
+    elif kind == "three":
+        values["shares"] = f"ε₁ = {SHARE1.value:g}, ε₂ = {SHARE2.value:g}"
+    elif kind == "fixed":
+        values["first"] = f"{point.first:,} in the fast subpopulation"
+    values["v"] = f"v = {point.v:g}" if shares() else point.population.label
+    values["alpha"] = f"α = {controls.ALPHA.value:g}"
+    if controls.FAMILY.value == "weibull":
+        values["shape"] = f"Weibull shape {SHAPE.value:g}, estimated"
+    return ", ".join(text for name, text in values.items() if name not in varied)
+
+
 def shares() -> tuple[Number, ...]:
-    return {"two": (SHARE,), "three": (SHARE1, SHARE2), "fixed": (FAST_SHARE,)}.get(KIND.value, ())
+    return {"two": (SHARE,), "three": (SHARE1, SHARE2), "fixed": (FAST_SHARE,)}.get(shown_kind(), ())
 
 
 def envelope_applies() -> bool:
-    return controls.FAMILY.value == "exponential" and KIND.value != "fixed"
+    return controls.FAMILY.value == "exponential" and shown_kind() != "fixed"
 
 
 def study(points: Sequence[Point], tests: Sequence[str], replications: int) -> PowerStudy:
     shape = SHAPE.value if controls.FAMILY.value == "weibull" else 1.0
     scenarios = tuple(plain_scenario(point.n, point.population, controls.FAMILY.value, shape) for point in points)
-    return PowerStudy(
-        as_tests(tests), scenarios, replications, default_null_replications(replications), controls.SEED.value
-    )
+    null_replications = default_null_replications(replications, controls.ALPHA.value)
+    return PowerStudy(as_tests(tests), scenarios, replications, null_replications, controls.SEED.value)
 
 
 def _use_preset(name: str) -> None:
@@ -183,9 +204,10 @@ def _alternative(kind: str) -> dict[Number, Sequence[float]]:
 
 
 def sliders(view: str) -> None:
-    kind = KIND.menu(["two"] if view == "map" else None, label_visibility="collapsed")
+    if view != "map":
+        KIND.menu(label_visibility="collapsed")
     with st.container(gap="xsmall"):
-        stops = _alternative(kind)
+        stops = _alternative(shown_kind())
     with show.dock():
         dragging.sliders(stops | {SIZE: controls.SIZES, controls.ALPHA: controls.LEVELS})
     if view != "plane":
@@ -206,6 +228,8 @@ def axis_buttons() -> str:
 
 def map_buttons() -> tuple[str, list[str]]:
     """What the map shows, and the tests that it compares."""
+    if KIND.value != shown_kind():
+        st.info(f"The map shows **two components** only. Go back to Curves for “{KIND.options[KIND.value]}”.")
     mode = MAP.buttons([each for each in MAP_MODES if each != "shortfall" or envelope_applies()], hide_label=True)
     if mode == "winner":
         return mode, list(keys())

@@ -8,7 +8,7 @@ from mixtests.studies.names import name_of
 
 
 def _components() -> int:
-    return 3 if chosen.KIND.value == "three" else 2
+    return 3 if chosen.shown_kind() == "three" else 2
 
 
 def _shares_held() -> bool:
@@ -19,7 +19,7 @@ def left_behind() -> list[str]:
     """The settings that only a simulation can answer, in words."""
     kind, family = chosen.KIND, controls.FAMILY
     beyond = {
-        f"the alternative “{kind.options[kind.value]}”": kind.value not in ("two", "three"),
+        f"the alternative “{kind.options[kind.value]}”": chosen.shown_kind() not in ("two", "three"),
         "an estimated Weibull shape": family.value != family.default,
         f"n above {GRID['n'][-1]:,.0f}": not covers(n=chosen.SIZE.value),
         f"v above {GRID['v'][-1]:.0f}": not covers(v=max(chosen.LARGEST.value, 1)),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mixtests.dashboard.common import controls, show
+from mixtests.dashboard.common import controls, shell, show
 from mixtests.dashboard.common.live import Status, follow, live_figure, watch
 from mixtests.dashboard.views.power import controls as chosen
 from mixtests.dashboard.views.power import offline
@@ -77,6 +77,7 @@ def curves(axis: str) -> None:
     study = chosen.study(points, chosen.keys(), chosen.REPLICATIONS.value)
     picture = _Picture(study, alpha, chosen.envelope_applies() and chosen.WITH_ENVELOPE.value)
     at = [getattr(point, axis) for point in points]
+    shell.about(chosen.in_words())
     main = show.Slot(HEIGHT)
     finding, status = st.empty(), Status()
     left, right = st.columns(2)
@@ -105,6 +106,8 @@ def power_map(mode: str, shown: Sequence[str]) -> None:
     points = [replace(here, epsilon=share, v=v) for share in MAP_SHARES for v in ratios]
     study = chosen.study(points, chosen.keys(), chosen.REPLICATIONS.value // 2)
     picture = _Picture(study, alpha, ENVELOPE in shown)
+    tests = [key for key in shown if key != ENVELOPE]
+    shell.about(f"{figures.map_title(mode, tests)}: {chosen.in_words('epsilon', 'v')}")
 
     def read(run: Run) -> pd.DataFrame | None:
         table = picture.table(run)
@@ -135,6 +138,7 @@ def plane() -> None:
     alpha = controls.ALPHA.value
     study = chosen.study([chosen.current_point()], ["ad-ds"], chosen.REPLICATIONS.value)
     (scenario,) = study.scenarios
+    shell.about(chosen.in_words())
     slot, finding, status = show.Slot(_MAP_HEIGHT), st.empty(), Status()
     samples: dict[str, np.ndarray] = {}
 
@@ -144,6 +148,8 @@ def plane() -> None:
         if not (samples["ad"].size and allowed_count(alpha, law.replications)):
             return False
         critical = law.part_critical_values(alpha)
+        if not np.isfinite(list(critical.values())).all():  # Too few null samples so far.
+            return False
         by_ds, by_ad = (samples[key] > critical[key] for key in ("ds", "ad"))
         slot.draw(run.completed, lambda: figures.plane(samples["ds"], samples["ad"], critical))
         finding.markdown(

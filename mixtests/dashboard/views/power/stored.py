@@ -21,7 +21,7 @@ def can_serve() -> bool:
 
 
 def _show(data: live.Data, keys: Sequence[str], remark: str, **varied: Sequence[float]) -> None:
-    read = atlas_power if chosen.KIND.value == "two" else atlas_power_of_three
+    read = atlas_power if chosen.shown_kind() == "two" else atlas_power_of_three
     settings = {each.key: each for each in (*chosen.shares(), chosen.RATIO, chosen.SIZE, controls.ALPHA)}
     dragging.power_picture(data, **settings)
     st.caption(f"{live.ORIGIN} {remark}")

@@ -7,6 +7,7 @@ MODE = Choice("mode", "Mode", "play", {"play": "Play", "exercises": "Exercises f
 
 with shell.page("practice", LEAD, computes=False):
     if MODE.buttons(hide_label=True) == "play":
+        exercises.clear_address()
         rounds.play()
     else:
         exercises.offer()

@@ -11,7 +11,7 @@ from mixtests.teaching.exercises import QUANTILES, Exercises
 from mixtests.teaching.marking import MAIN_TESTS
 from mixtests.teaching.truths import TRUTHS, UNIT
 
-SHEET, KEY = "questions.html", "key.csv"
+SHEET, KEY, RECORD = "questions.html", "key.csv", "exercises-teacher-only.txt"
 
 
 def _sheet(n: int) -> str:
@@ -24,6 +24,21 @@ def _sheet(n: int) -> str:
 
 def for_students(exercises: Exercises) -> dict[str, bytes]:
     return {name: deal.csv for name, deal in exercises.deals.items()} | {SHEET: _sheet(exercises.size).encode()}
+
+
+def command(exercises: Exercises) -> str:
+    return (
+        f"mixtests exercises --students {exercises.students} --seed {exercises.seed} --output exercises "
+        f"--kinds {','.join(exercises.kinds)} --difficulty {exercises.level} --n {exercises.size}"
+    )
+
+
+def record(exercises: Exercises, address: str) -> str:
+    """For the teacher: all that it takes to make the files and their key again."""
+    return (
+        "Keep this to yourself: whoever has it can make the key.\n\n"
+        f"To get the files and the key again, open\n\n    {address}\n\nor run\n\n    {command(exercises)}\n"
+    )
 
 
 def zipped(contents: dict[str, bytes]) -> bytes:

@@ -80,10 +80,23 @@ _FOLLOW_UPS = (0, 0.5, 1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 300, 1_000)
 _WEAR_OUT = 5.0  # The Weibull shape of the second cause, whose median is 1.
 
 
+def _three_shares() -> tuple[float, float]:
+    """Where they add up to more than 1, the one that did not just move gives way."""
+    shares = SHARE1.value, SHARE2.value
+    if sum(shares) > 1 + 1e-9:
+        before = st.session_state.get("_three_shares", (SHARE1.default, SHARE2.default))
+        moved, other = (SHARE2, SHARE1) if shares[0] == before[0] else (SHARE1, SHARE2)
+        other.set(round(1 - moved.value, 9))
+    st.session_state["_three_shares"] = shares = SHARE1.value, SHARE2.value
+    return shares
+
+
 def sliders() -> None:
     kind, law = KIND.buttons(), LAW.menu()
     three = kind == "groups" and COMPONENTS.buttons() == 3
     SIZE.ladder(controls.SIZES)
+    if three:
+        _three_shares()
     for setting in (SHARE1, SHARE2) if three else (SHARE,) if kind == "groups" else ():
         setting.slider()
     if kind != "one":
@@ -108,7 +121,7 @@ def _mixture() -> Mixture:
     if KIND.value != "groups":
         return Mixture([RATIO.value if KIND.value == "causes" else 1], [1])
     if COMPONENTS.value == 3:
-        return Mixture.three(SHARE1.value, SHARE2.value, RATIO.value)
+        return Mixture.three(*_three_shares(), RATIO.value)
     return Mixture.two(SHARE.value, RATIO.value)
 
 

@@ -85,6 +85,7 @@ def tables() -> None:
         "both studies' errors."
     )
     st.container(key="cells").table(_side_by_side(result.cells), border="horizontal")
+    shell.about(TABLE.options[key])
     show.chart(differences(result.cells, AGREEMENT))
     line = code.call("mixtests.reproduce", key, effort=result.effort, seed=result.seed)
     show.takeaway(
@@ -134,6 +135,7 @@ def slopes() -> None:
     )
     epsilon = SHARE.buttons(hide_label=True)
     study = figures.slope_study(epsilon)
+    shell.about(f"Stehlík & Wagner's Figure 5, recomputed: {SHARE.options[epsilon]}, α = 0.01")
     table = live_figure(
         study.stages,
         lambda run: _unless_empty(figures.slopes(study, run)),
@@ -157,6 +159,7 @@ def quantiles_by_shape() -> None:
     )
     key = DIRECT.buttons(hide_label=True)
     request = figures.SHAPE_REQUESTS[0]
+    shell.about(f"Mosler & Haferkamp's Figure 1, recomputed: {DIRECT.options[key]}, n = 1,000")
     table = live_figure(
         [figures.SHAPE_REQUESTS],
         lambda run: _unless_empty(figures.quantiles_by_shape(run, key)),

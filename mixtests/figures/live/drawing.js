@@ -31,8 +31,8 @@ export function make(tag, attributes = {}, ...children) {
   return element;
 }
 
-// What can be saved as one file. `mount.js` adds the buttons.
-export const figure = (title, ...parts) => make("div", { class: "figure", "data-title": title }, ...parts);
+// What can be saved as one file. `mount.js` adds the buttons. `about` names the settings that only the browser knows.
+export const figure = (title, about, ...parts) => make("div", { class: "figure", "data-title": title, "data-about": about }, ...parts);
 
 export function stroke(points, look, attributes = {}) {
   const d = `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;

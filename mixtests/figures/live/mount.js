@@ -18,7 +18,7 @@ function offerFigures(root, entry) {
       VIEWS[entry.data.view](sheet, () => {})(entry.data, current(entry.data), PRINT_WIDTH);
       return sheet.querySelectorAll(".figure")[position];
     };
-    if (!each.lastChild.matches(".save")) each.append(saveButtons((format) => saveDrawn(root, each.dataset.title, format, again)));
+    if (!each.lastChild.matches(".save")) each.append(saveButtons((format) => saveDrawn(root, each, format, again)));
   });
 }
 

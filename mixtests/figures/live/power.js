@@ -6,6 +6,11 @@ import { clamp, figure, legend, make, marker, number, percent, plot, range, stro
 const POINTS = 70;
 const GAP = 24;
 
+const SYMBOLS = { n: "n", epsilon: "ε", epsilon1: "ε₁", epsilon2: "ε₂", v: "v", alpha: "α" };
+
+// The point in words, but for the quantities that a figure varies.
+const about = (point, ...varied) => Object.keys(SYMBOLS).filter((key) => key in point && !varied.includes(key)).map((key) => `${SYMBOLS[key]} = ${number(point[key])}`).join(", ");
+
 function curves(data, tests, point, width, commit) {
   const { axis } = data;
   const across = { ...axis, high: Math.max(axis.high, axis.key === "v" ? point.v : 0) };
@@ -32,7 +37,7 @@ function curves(data, tests, point, width, commit) {
       commit({ [axis.key]: Number(axis.key === "epsilon" ? at.toFixed(2) : at.toPrecision(2)) });
     });
   }
-  return figure(`Power against ${axis.title}`, legend(tests), svg);
+  return figure(`Power against ${axis.title}`, about(point, axis.key), legend(tests), svg);
 }
 
 // What a cell of the map shows: its number, and the colour and strength of its fill.
@@ -84,7 +89,7 @@ function map(data, tests, point, width, commit) {
   };
   const [cx, cy] = [x(position(shares, point.epsilon)), y(position(ratios, point.v))];
   svg.append(make("circle", { class: "here", cx, cy, r: 9 }));
-  return figure(titles.map, data.map.mode === "winner" ? legend(tests) : make("div", { class: "legend" }, titles.map), svg);
+  return figure(titles.map, about(point, "epsilon", "v"), data.map.mode === "winner" ? legend(tests) : make("div", { class: "legend" }, titles.map), svg);
 }
 
 function ranking(tests, point) {
@@ -95,7 +100,7 @@ function ranking(tests, point) {
     make("span", { class: "bar" }, make("span", { style: `width: ${100 * power}%; background: ${look.colour}` })),
     make("b", { "data-test": key, "data-power": power }, percent(power)),
   ];
-  return figure("Ranking", make("h3", {}, "Power at the marked point"), make("div", { class: "ranking" }, rows.map(row)));
+  return figure("Ranking", about(point), make("h3", {}, "Power at the marked point"), make("div", { class: "ranking" }, rows.map(row)));
 }
 
 function density({ single, mixed }, { epsilon, epsilon1, epsilon2, v }, width) {
@@ -113,7 +118,7 @@ function density({ single, mixed }, { epsilon, epsilon1, epsilon2, v }, width) {
     line(single.look, "single", (t) => exponential(t, mean)),
     line(mixed.look, "mixed", (t) => averaged((scale) => exponential(t, scale))),
   );
-  return figure("Density", make("h3", {}, "What the tests are looking for"), legend([single, mixed]), svg);
+  return figure("Density", about({ ...(epsilon1 === undefined ? { epsilon } : { epsilon1, epsilon2 }), v }), make("h3", {}, "What the tests are looking for"), legend([single, mixed]), svg);
 }
 
 export function power(root, commit) {

@@ -102,7 +102,8 @@ export function surface(root, tell) {
   const box = make("div", { class: "box", hidden: "" });
   const stage = make("div", { class: "stage" }, field, handle, box);
   const controls = player();
-  root.append(figure("Likelihood surface", outcome, names, stage, key), controls.element);
+  const whole = figure("Likelihood surface", "", outcome, names, stage, key);
+  root.append(whole, controls.element);
   let data, frame, walks, start, pressed;
   const commit = (values) => tell({ ...values, ...data.also });
 
@@ -193,6 +194,7 @@ export function surface(root, tell) {
     walks.replaceChildren(...data.others.flatMap((other) => walk(other, other.look, upto, other.name)), ...walk(run, data.own.look, upto, "own"));
     const [left, top] = handleAt();
     Object.assign(handle.style, { left: `${left}px`, top: `${top}px` });
+    whole.dataset.about = `start ${number(start[0], 3)} and ${number(start[1], 3)} times the mean`;
     handle.setAttribute("aria-valuenow", start[0]);
     handle.setAttribute("aria-valuetext", `θ₁ is ${number(start[0], 3)} and θ₂ is ${number(start[1], 3)} times the mean`);
     const climbing = run.exact && upto < run.iterations && run.points.findLast(([step]) => step <= upto);

@@ -11,9 +11,10 @@ from mixtests.dashboard.views.lessons.lesson import Lesson, Step
 from mixtests.data.sample import Sample
 from mixtests.data.simulated import simulate_sample
 from mixtests.figures.sample import hazard
-from mixtests.fitting.mixture_fit import fit_mixture
+from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.premise import settle
 from mixtests.models.populations import HOMOGENEOUS
+from mixtests.released.fits import fit_mixture
 
 N = 400
 RATIO = Number("batches", "Batch B lasts this many times as long", 8.0, 1.5, 20.0, 0.5)
@@ -35,7 +36,7 @@ def _shape(control: Any, picture: Any) -> None:
     with control:
         sample = _two_batches(1.5)
     premise = settle(sample.without_covariates(), baseline="weibull", resolution=0)
-    pooled, allowed = fit_mixture(premise, 1), fit_mixture(sample, 1, baseline="weibull")
+    pooled, allowed = baseline_fit(premise), fit_mixture(sample, 1, baseline="weibull")
     with picture:
         for column, name, shape in zip(
             st.columns(3),

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 import pandas as pd
 import streamlit as st
 
-from mixtests.dashboard.common import conclusion, show, warmup
+from mixtests.dashboard.common import conclusion, shell, show, warmup
 from mixtests.dashboard.common.settings import Choice, Number
 from mixtests.report.pictures import Picture
 from mixtests.report.practice import clues
@@ -77,21 +77,27 @@ def _score() -> pd.DataFrame:
     return pd.DataFrame(rows, ["You", "mixtests"]).T.rename_axis("Right")
 
 
-def _ask(played: Round) -> None:
-    st.markdown("**What is the truth?** Your first answer counts.")
+def _answers(played: Round, truth: str, guess: str | None) -> None:
+    """The buttons keep their places, so that a second tap on Next round never lands on an answer."""
     with st.container(horizontal=True, gap="xsmall"):
-        for kind, truth in TRUTHS.items():
-            st.button(truth.title, key=f"answer-{kind}", on_click=_commit, args=(played, kind))
-
-
-def _tell(deal: Deal, guess: str) -> None:
-    truth = TRUTHS[deal.kind]
-    if guess == deal.kind:
-        st.success(f"**Yes: {truth.title.lower()}.**", icon=":material/check:")
+        for kind, each in TRUTHS.items():
+            key = f"answer-{played.level}-{played.number}-{kind}"
+            st.button(each.title, key=key, on_click=_commit, args=(played, kind), disabled=guess is not None)
+    if guess is None:
+        st.markdown("**Pick the truth.** You get one try.")
+    elif guess == truth:
+        st.markdown(f":green[**Right: {TRUTHS[truth].title.lower()}.**]")
     else:
-        st.warning(f"**No: {truth.title.lower()}.** You said {TRUTHS[guess].title.lower()}.", icon=":material/close:")
+        st.markdown(f":orange[**Wrong: it is {TRUTHS[truth].title.lower()}.**]")
     following = NUMBER.value % int(NUMBER.high) + 1
-    st.button("Next round", type="primary", icon=":material/arrow_forward:", on_click=NUMBER.set, args=(following,))
+    st.button(
+        "Next round",
+        type="primary",
+        icon=":material/arrow_forward:",
+        on_click=NUMBER.set,
+        args=(following,),
+        disabled=guess is None,
+    )
 
 
 def _findings(marked: Marked) -> None:
@@ -112,21 +118,20 @@ def _findings(marked: Marked) -> None:
 
 
 def play() -> None:
-    controls, results = show.split()
+    controls, results = show.split(results_first=True)
     with controls:
         played = Round(LEVEL.buttons(hide_label=True), NUMBER.box())
         warmup.wait()
         (deal, pictures), guess = _dealt(played), _guesses().get(played)
         _begin_marking(played)
-        if guess is None:
-            _ask(played)
-        else:
-            _tell(deal, guess)
+        with show.dock():
+            _answers(played, deal.kind, guess)
         score = st.empty()
         if _guesses():
             score.table(_score(), border="horizontal")
     with results:
         st.markdown(f":gray-badge[Simulated] **Round {played.number}, {played.level}**: n = {SIZES[played.level]}.")
+        shell.about(f"Practice round {played.number}, {played.level}, n = {SIZES[played.level]}")
         reveal = st.container()
         for picture, place in zip(pictures, (*st.columns(2), *st.columns(2)), strict=True):
             conclusion.picture(picture, place)
@@ -136,7 +141,8 @@ def play() -> None:
         )
     if guess is not None:
         with reveal:
-            st.info(f"**The truth.** {deal.story} {TRUTHS[deal.kind].sign}")
+            said = "" if guess == deal.kind else f"You said {TRUTHS[guess].title.lower()}. "
+            st.info(f"{said}**The truth.** {deal.story} {TRUTHS[deal.kind].sign}")
             with st.spinner("Running the tests and weighing the rivals"):
                 marked = _marked(played)
             _findings(marked)

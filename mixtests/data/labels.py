@@ -44,6 +44,11 @@ class Labels:
         return names.index(wanted if wanted in names else alike[0])
 
 
+def cause_title(cause: object) -> str:
+    """A code alone would read as a number."""
+    return f"Cause {cause}" if len(str(cause)) == 1 or str(cause).isdigit() else str(cause)
+
+
 def _plain(label: Any) -> Any:
     """A column of codes with gaps comes as floats, and its 1.0 is the cause 1."""
     label = label.item() if isinstance(label, np.generic) else label

@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.conclusion.conditions import ConditionComparison
 from mixtests.conclusion.heterogeneity import Heterogeneity
 from mixtests.diagnosis.curves import band_request, simultaneous_band, time_on_test_gap
@@ -12,7 +12,10 @@ from mixtests.diagnosis.units import UnitComparison
 from mixtests.diagnosis.weibull import WeibullCheck
 from mixtests.errors import InputError, one_of, plain_text
 from mixtests.figures import answers, populations, regression, sample, surface
+from mixtests.figures.paper import PAPERS
+from mixtests.figures.probability import incidence_plot, probability_plot
 from mixtests.figures.style import BLUE, axis, band, figure, line, look, rule
+from mixtests.fitting.answers.questions import At
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.mixture_fit import fit_mixture, most_components
 from mixtests.fitting.premise import Premise
@@ -28,33 +31,43 @@ _WITH_FITS = {
     "histogram": sample.histogram,
     "log-histogram": sample.log_time_histogram,
     "hazard": sample.hazard,
-    "weibull": sample.weibull_plot,
 }
+_ON_PAPER = {"probability": None} | {paper: paper for paper in PAPERS}
 _OF_A_MIXTURE = {"density": populations.density, "survival": populations.survival, "hazard": populations.hazard}
 
 
 def _of_fits(premise: Premise, fits: sample.Fits, kind: str, unit: str) -> go.Figure:
-    return _WITH_FITS[one_of("kind", kind, _WITH_FITS)](premise, fits, plain_text("unit", unit))
+    """A probability plot is that of the first fit, with the others as lines."""
+    if one_of("kind", kind, [*_WITH_FITS, *_ON_PAPER]) in _WITH_FITS:
+        return _WITH_FITS[kind](premise, fits, plain_text("unit", unit))
+    (_, first), *others = fits.items()
+    return probability_plot(first, _ON_PAPER[kind], plain_text("unit", unit), others=dict(others))
 
 
-@door.figure.register
-def of_fit(fit: Fit, kind: str, unit: str) -> go.Figure:
-    if one_of("kind", kind, [*_WITH_FITS, "membership"]) == "membership":
+@dispatch.figure.register
+def of_fit(fit: Fit, kind: str, unit: str, name: str, covariates: At) -> go.Figure:
+    if one_of("kind", kind, [*_WITH_FITS, *_ON_PAPER, "membership", "incidence"]) in _ON_PAPER:
+        return probability_plot(fit, _ON_PAPER[kind], plain_text("unit", unit), plain_text("name", name), covariates)
+    if covariates is not None:
+        raise InputError(f"covariates add a line to a probability plot, and not to the kind {kind!r}.")
+    if kind == "incidence":
+        return incidence_plot(fit, plain_text("unit", unit))
+    if kind == "membership":
         return sample.membership(fit, plain_text("unit", unit))
     if kind == "log-histogram":
         return sample.log_time_histogram(fit.premise, {fit.name: fit}, plain_text("unit", unit), fit)
     return _of_fits(fit.premise, {fit.name: fit}, kind, unit)
 
 
-@door.figure.register
+@dispatch.figure.register
 def of_conditions(found: ConditionComparison, unit: str) -> go.Figure:
     return answers.conditions(found.fits, plain_text("unit", unit))
 
 
-@door.figure.register
+@dispatch.figure.register
 def of_diagnosis(diagnosis: Diagnosis, kind: str, unit: str) -> go.Figure:
     premise = diagnosis.premise
-    if one_of("kind", kind, [*_WITH_FITS, "time-on-test", "null"]) == "null":
+    if one_of("kind", kind, [*_WITH_FITS, *_ON_PAPER, "time-on-test", "null"]) == "null":
         return sample.null_distribution(diagnosis.verdict_outcome, diagnosis.alpha)
     if kind == "time-on-test":
         gaps = simulate(band_request(diagnosis.plan))[time_on_test_gap]
@@ -63,46 +76,46 @@ def of_diagnosis(diagnosis: Diagnosis, kind: str, unit: str) -> go.Figure:
     return _of_fits(premise, {fit.name: fit for fit in fits}, kind, unit)
 
 
-@door.figure.register
+@dispatch.figure.register
 def of_heterogeneity(found: Heterogeneity) -> go.Figure:
     if found.coefficients().empty:
         raise InputError("There are no coefficients to draw, as the sample has no covariates. Plot one of `fits`.")
     return regression.forest(found.drawn)
 
 
-@door.figure.register
+@dispatch.figure.register
 def of_weibull_check(check: WeibullCheck, kind: str, unit: str) -> go.Figure:
     fits = {name: check.fits[name] for name in ("One Weibull", "Two exponentials")}
     return _of_fits(check.weibull.premise, fits, kind, unit)
 
 
-@door.figure.register
+@dispatch.figure.register
 def of_units(units: UnitComparison) -> go.Figure:
     return regression.unit_rates(units.table)
 
 
-@door.figure.register
+@dispatch.figure.register
 def of_mixing_distribution(result: MixingDistribution) -> go.Figure:
     return sample.gradient(result, "Scale of a further component (θ)")
 
 
-@door.figure.register
+@dispatch.figure.register
 def of_mixture(mixture: Mixture, kind: str) -> go.Figure:
     return _OF_A_MIXTURE[one_of("kind", kind, _OF_A_MIXTURE)](mixture)
 
 
-@door.figure.register
+@dispatch.figure.register
 def of_surface(found: Surface) -> go.Figure:
     steps = np.diff(found.means1)
     return surface.relief(found, {}, log=not np.allclose(steps / steps[0], 1))
 
 
-@door.figure.register
+@dispatch.figure.register
 def of_em_run(run: EMRun) -> go.Figure:
     return surface.climbs({str(run.settings): surface.Path(run, look("lr"))})
 
 
-@door.figure.register
+@dispatch.figure.register
 def of_solution(solution: Solution) -> go.Figure:
     at, curve = solution.curve["at"], solution.curve
     traces = [

@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.arrays import Column, Floats
 from mixtests.data.covariates import Covariates
 from mixtests.data.sample import Durations
@@ -17,8 +17,8 @@ from mixtests.fitting import cautions, labelled, rereading
 from mixtests.fitting.answers import tables
 from mixtests.fitting.answers.bounds import Curve, bounded
 from mixtests.fitting.answers.causes import CauseAnswers
-from mixtests.fitting.answers.questions import Question
-from mixtests.fitting.answers.stresses import stress_frame, stresses_in_words
+from mixtests.fitting.answers.questions import At, Question
+from mixtests.fitting.answers.stresses import stresses_in_words
 from mixtests.fitting.estimate import Estimate
 from mixtests.fitting.fitted_rows import fitted_rows, require_identified
 from mixtests.fitting.premise import Premise, honours_settings, settle
@@ -103,13 +103,9 @@ class Fit(ReleasedAttributes, CauseAnswers, Displayed):
     def groups(self) -> pd.DataFrame:
         return self._groups.copy()
 
-    @cached_property
-    def _causes(self) -> pd.DataFrame:
-        return tables.causes_frame(self, 0.95, self.intervals == "profile")
-
     @property
     def causes(self) -> pd.DataFrame | None:
-        return self._causes.copy() if self.labelled else None
+        return self.shared(tables.causes_frame, 0.95, self.intervals == "profile").copy() if self.labelled else None
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """A row a parameter, with `estimate`, `low` and `high`. The covariates' log time ratios come last."""
@@ -138,17 +134,6 @@ class Fit(ReleasedAttributes, CauseAnswers, Displayed):
             raise InputError("The sample has no covariates. Give them to `as_sample`.")
         return self.premise.sample.covariates
 
-    def coefficient_table(self) -> pd.DataFrame:
-        """A row a term: its log time ratio with standard error and 95% interval.
-
-        For exponentials, and Weibulls of one shape, it also has the hazard ratio within each group.
-        """
-        return tables.coefficient_frame(self, self.covariates())
-
-    def stress_table(self) -> pd.DataFrame:
-        """A row for each `arrhenius` or `log` term: the activation energy or the exponent, with 95% bounds."""
-        return stress_frame(self.coefficient_table())
-
     def residuals(self) -> Floats:
         """Each row's Cox–Snell residual: the hazard that it met. Under the model they are unit exponentials."""
         return residuals_of(self)
@@ -172,9 +157,13 @@ class Fit(ReleasedAttributes, CauseAnswers, Displayed):
         title = " ".join([f"{self.name}, log-likelihood {self.log_likelihood:.4f}.", *self.notes])
         return self._with_coefficients(title, " ".join(self.flags), own)
 
-    def plot(self, kind: str = "survival", unit: str = "") -> Figure:
-        """The fit over the sample: "survival", "histogram", "log-histogram", "hazard", "weibull" or "membership"."""
-        return door.figure(self, kind, unit)
+    def plot(self, kind: str = "survival", unit: str = "", *, name: str = "", covariates: At = None) -> Figure:
+        """The fit over the sample: "survival", "histogram", "log-histogram", "hazard", "membership" or "incidence".
+
+        "weibull", "lognormal" and "exponential" give a probability plot on that paper, and "probability" on the one
+        that suits the fit. Its title has the sample's `name`, and `covariates` add a line for conditions of use.
+        """
+        return dispatch.figure(self, kind, unit, name, covariates)
 
 
 def _search(premise: Premise, clock: Baseline, origin: float, by_cause: bool) -> Search:

@@ -78,8 +78,9 @@ def information(premise: Premise) -> float:
 def require_identified(premise: Premise, parameters: int, model: str, causes: int = 1) -> None:
     """Labels split each class by cause."""
     if parameters > causes * (known := information(premise)):
+        needed = math.ceil(parameters / causes) + 1
         raise InputError(
             f"These data cannot determine {model}, which has {parameters} parameter{'s' * (parameters > 1)}: they fall "
-            f"into {known + 1:.0f} class{'es' * (known > 0)}, and it takes at least {math.ceil(parameters / causes) + 1}. Record the "
+            f"into {known + 1:.0f} class{'es' * (known > 0)}, and it takes at least {needed}. Record the "
             "durations more finely, or fit a simpler model."
         )

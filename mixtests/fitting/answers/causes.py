@@ -10,12 +10,14 @@ from scipy import special
 
 from mixtests.arrays import Floats, Integers
 from mixtests.display import Block, Displayed
-from mixtests.errors import InputError, probability
+from mixtests.errors import InputError, probability, switch
 from mixtests.fitting.aalen_johansen import shares_by
+from mixtests.fitting.answers import tables
 from mixtests.fitting.answers.bounds import Curve, Quantity
 from mixtests.fitting.answers.decisions import Decisions
 from mixtests.fitting.answers.forecast import CHANCES, Forecast
 from mixtests.fitting.answers.questions import At, Numbers, Question, for_each_profile, numbers
+from mixtests.fitting.answers.stresses import stress_frame
 from mixtests.fitting.estimate import Estimate
 from mixtests.fitting.risks import Removed, as_risks, ends_between
 from mixtests.words import listed
@@ -26,7 +28,25 @@ _B_LIVES = (0.01, 0.1, 0.5)
 
 class CauseAnswers(Decisions):
     @property
-    def _names(self) -> tuple[object, ...]:
+    def causes(self) -> pd.DataFrame | None:
+        fit = self._described
+        return fit.shared(tables.causes_frame, 0.95, True).copy() if fit.labelled else None
+
+    def coefficient_table(self) -> pd.DataFrame:
+        """A row a term: its log time ratio with standard error and 95% interval.
+
+        For exponentials, and Weibulls of one shape, it also has the hazard ratio within each group.
+        """
+        if (covariates := self._described.premise.sample.covariates) is None:
+            raise InputError("The sample has no covariates. Give them to `as_sample`.")
+        return tables.coefficient_frame(self._described, covariates)
+
+    def stress_table(self) -> pd.DataFrame:
+        """A row for each `arrhenius` or `log` term: the activation energy or the exponent, with 95% bounds."""
+        return stress_frame(self.coefficient_table())
+
+    @property
+    def cause_names(self) -> tuple[object, ...]:
         names = self._described.premise.sample.labels().names
         if not self._described.labelled:
             raise InputError("This fit does not use the causes. Fit `Causes` or `Groups` with a law for each cause.")
@@ -37,8 +57,8 @@ class CauseAnswers(Decisions):
         return ()
 
     def _with_causes(self, frame: pd.DataFrame) -> pd.DataFrame:
-        codes = np.arange(len(frame)) % len(self._names)
-        frame.insert(0, "cause", [self._names[code] for code in codes])
+        codes = np.arange(len(frame)) % len(self.cause_names)
+        frame.insert(0, "cause", [self.cause_names[code] for code in codes])
         return frame[~np.isin(codes, self._removed)]
 
     @for_each_profile
@@ -47,7 +67,7 @@ class CauseAnswers(Decisions):
 
         `aalen_johansen` is the sample's own estimate, where it has one.
         """
-        further, causes, z = numbers("times", times), len(self._names), self._profile(covariates)
+        further, causes, z = numbers("times", times), len(self.cause_names), self._profile(covariates)
         age = self._age(age, z)
 
         def question(curve: Curve) -> Quantity:
@@ -81,11 +101,10 @@ class CauseAnswers(Decisions):
         away, by a Weibull law fitted to them.
         """
         spans, level, fit = numbers("horizons", horizons), probability("level", level), self._described
-        if not isinstance(by_cause, bool | np.bool_):
-            raise InputError(f"by_cause must be True or False, not {by_cause!r:.60}.")
+        by_cause = switch("by_cause", by_cause)
         if not (units := fit.premise.sample.running):
             raise InputError("No unit is still running, so there are no ends to come.")
-        forecast = Forecast(fit, spans, by_cause and bool(self._names))
+        forecast = Forecast(fit, spans, by_cause and bool(self.cause_names))
         found = forecast.counts(self._central, self._belief(forecast.question, forecast.count).at(CHANCES), level)
         frame = self._frame("horizon", spans.repeat(forecast.causes), found, np.inf, forecast.reach)
         frame = frame.assign(running=units)
@@ -93,7 +112,7 @@ class CauseAnswers(Decisions):
 
     def without(self, cause: object) -> "Without":
         """The same questions, had this cause been removed. The result's `assumption` says what that takes."""
-        names, code = self._names, self._described.premise.sample.labels().code_of(cause)
+        names, code = self.cause_names, self._described.premise.sample.labels().code_of(cause)
         if len({code, *self._removed}) == len(names):
             raise InputError(f"Without the cause {names[code]!r} no cause is left, so no unit would ever end.")
         return Without(self, code)
@@ -151,7 +170,7 @@ class Without(CauseAnswers, Displayed):
 
     @property
     def assumption(self) -> str:
-        name = self._names[self.code]
+        name = self.cause_names[self.code]
         if self._competed:
             return (
                 f"This assumes that the causes act independently: removing {name} leaves the others as they are. "
@@ -163,5 +182,5 @@ class Without(CauseAnswers, Displayed):
         )
 
     def _display(self) -> list[Block]:
-        removed = listed([str(self._names[code]) for code in self._removed])
+        removed = listed([str(self.cause_names[code]) for code in self._removed])
         return [f"Without {removed}. {self.assumption}", self.quantile(_B_LIVES).drop(columns="extrapolated")]

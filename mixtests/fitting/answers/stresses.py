@@ -9,10 +9,10 @@ _MEANINGS = {"arrhenius": "activation energy (eV)", "log": "exponent"}
 
 def stress_frame(coefficients: pd.DataFrame) -> pd.DataFrame:
     """The rows of a table of coefficients that are stresses. It is empty if there are none."""
-    stresses = {term: stress for term in coefficients.index if (stress := stress_of(term))}
-    frame = coefficients.loc[list(stresses), ["coefficient", "low", "high"]].rename(columns={"coefficient": "estimate"})
-    frame.insert(0, "quantity", [_MEANINGS[stress.transform] for stress in stresses.values()])
-    return frame
+    stresses = [stress_of(term) for term in coefficients.index]
+    frame = coefficients.filter(["cause", "coefficient", "low", "high"]).rename(columns={"coefficient": "estimate"})
+    frame.insert(0, "quantity", [_MEANINGS[stress.transform] if stress else "" for stress in stresses])
+    return frame[frame["quantity"] != ""]
 
 
 def stresses_in_words(frame: pd.DataFrame) -> list[str]:
@@ -21,6 +21,7 @@ def stresses_in_words(frame: pd.DataFrame) -> list[str]:
         stress = stress_of(term)
         assert stress is not None
         value, bounds = f"{row['estimate']:.3g}", f"({row['low']:.3g} to {row['high']:.3g})"
+        bounds += f" for cause {row['cause']}" if "cause" in row else ""
         if stress.transform == "arrhenius":
             found.append(f"The activation energy is {value} eV {bounds}, with {stress.column} in {stress.unit}.")
         else:

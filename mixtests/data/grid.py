@@ -66,6 +66,8 @@ def _fits(step: float, distinct: Floats, counts: Floats, offset: float) -> bool:
         return False
     # One grid point is spent on choosing the step. Each further one is evidence.
     witnesses = np.unique(np.rint(position[on_grid & (distinct > 0)])).size - 1
+    if witnesses < 2 and not on_grid.all():  # A pile on one or two values, as at the end of a test, is no grid.
+        return False
     # Many ties are evidence too, unless this grid would merge values that differ.
     same_point = np.diff(np.rint(position[on_grid])) == 0
     merges = (np.diff(distinct[on_grid])[same_point] > 1e-6 * step).any()

@@ -6,14 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixtests.arrays import Floats, Integers
+from mixtests.errors import InputError
 from mixtests.fitting.cells import rows_of
-from mixtests.fitting.components import baseline_fit
+from mixtests.fitting.components import baseline_fit, mixture_of
+from mixtests.fitting.fitted_rows import fits_intervals
 from mixtests.fitting.premise import Premise
 from mixtests.fitting.truncation import among_seen
+from mixtests.models.baselines import as_baseline
 
 FALSE_ALARMS = 0.001
 _NEIGHBOURS = 10  # The shortest ends, whose spacing shows how far below them the threshold can lie.
 _CROWDED = 2.5  # Standard errors.
+_EXPECTED_UNDER_WEAR = 3.0  # Ends. There are then none in one sample of twenty.
 
 
 @dataclass(frozen=True)
@@ -25,9 +29,9 @@ class DeadTime:
     def __str__(self) -> str:
         value = f"{self.value:.12g}"
         return (
-            f"No duration ends before {self.shortest:.6g}, though about {self.expected:,.0f} should. The ends then set "
-            f"in abruptly, which suggests a dead time of {value}. If shorter durations could not be recorded, give "
-            f"{value} as the entry (entry={value}, or --entry {value}): the results are wrong without it. If they "
+            f"No duration is recorded below {self.shortest:.6g}, though about {self.expected:,.0f} should be. The ends "
+            f"then set in abruptly, which suggests a dead time of {value}. If shorter durations could not be recorded, "
+            f"give {value} as the entry (entry={value}, or --entry {value}): the results are wrong without it. If they "
             "could, it is a real minimum duration."
         )
 
@@ -50,6 +54,18 @@ def _gathers_pace(middles: Floats, tops: Floats, counts: Integers, start: float)
         if place > 0.5 + _CROWDED / math.sqrt(12 * totals[last - 1]):
             return True
     return False
+
+
+def _could_be_wear(premise: Premise, until: float) -> bool:
+    """Whether one Weibull would often leave no end before this time. In a few dozen lives, wear looks abrupt."""
+    try:
+        fit = mixture_of(premise, as_baseline("weibull"), 1)
+    except InputError:
+        return False
+    rows = rows_of(premise.sample)
+    watched = np.clip(until, rows.entry, np.where(rows.ended, rows.high, rows.low))
+    hazards = fit.cumulative_hazard(watched, rows.z) - fit.cumulative_hazard(rows.entry, rows.z)
+    return not rows.truncated and rows.counts @ hazards < _EXPECTED_UNDER_WEAR
 
 
 def _dead_time(premise: Premise) -> DeadTime | None:
@@ -81,7 +97,11 @@ def _dead_time(premise: Premise) -> DeadTime | None:
         return None
     if counts[near] < 0.8 * (expected_by(reach) - expected_by(shortest - step / 2)):  # They begin too slowly.
         return None
+    if _could_be_wear(premise, shortest - step / 2):
+        return None
     value = shortest if sample.bracketed[ends[0]] else _roundest(max(shortest - 4 * spacing, shortest / 2), shortest)
+    if step and premise.rounding and fits_intervals(premise):  # What is recorded as the shortest began a cell earlier.
+        value = float(f"{premise.rounding.cells(np.array([shortest]))[0][0]:.12g}")
     return DeadTime(value, shortest, expected)
 
 

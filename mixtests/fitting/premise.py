@@ -10,7 +10,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from mixtests import dispatch
-from mixtests.arrays import Column
+from mixtests.arrays import Column, Floats
 from mixtests.data.columns import refuse_rows
 from mixtests.data.grid import find_grid, find_two_grids
 from mixtests.data.sample import MAX_DURATIONS, Durations, Sample, as_sample
@@ -64,6 +64,15 @@ class Premise(Memo):
         return dispatch.warnings(self)
 
 
+def _grid_of_few(ends: Floats, times: Floats) -> Rounding | None:
+    """One or two values show no grid, so the censoring times help. However many those are, it must hold the ends."""
+    grid = find_grid(np.append(np.setdiff1d(times, ends), ends)) if ends.size else None
+    if grid is None:
+        return None
+    found = Rounding(grid.step, "middle" if grid.midpoints else "up")
+    return found if np.allclose(found.snap(ends), ends, 0, 0.05 * grid.step) else None
+
+
 def _detected(sample: Sample) -> Rounding | None:
     """The grid of the ends that are given as one number, with a rule that is yet to be inferred."""
     repeats = sample.counts if sample.n <= MAX_DURATIONS else np.minimum(sample.counts, 1_000)
@@ -72,7 +81,7 @@ def _detected(sample: Sample) -> Rounding | None:
     if np.unique(values).size < 3:
         if sample.intervals:
             return None
-        values = np.repeat(sample.low, repeats)
+        return _grid_of_few(values, np.unique(sample.low[sample.counts > 0]))
     if two := find_two_grids(values):
         return TwoSteps(two[0], "up", *two[1:])
     grid = find_grid(values)

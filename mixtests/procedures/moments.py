@@ -46,7 +46,8 @@ def log_moment_ratio(batch: Batch) -> Floats:
 
 
 def _ratio(log_ratios: Floats) -> Floats:
-    return np.where(np.isposinf(log_ratios), np.inf, np.exp(np.minimum(log_ratios, 709)))
+    with np.errstate(over="ignore"):
+        return np.exp(log_ratios)
 
 
 DS = SingleTest(
@@ -69,7 +70,7 @@ MOMENT_LR = SingleTest(
     good_at="A few very long durations. On other mixtures its power can fall as they grow more distinct.",
     formula=r"\exp R_n=\prod\frac{f(x_i;\tilde u_1,\tilde u_2,\tilde\gamma)}{e^{-x_i}}",
     notes="The mixture is fitted by its first three moments. The ratio is 0 without overdispersion, is ranked "
-    "on the log scale, and is reported up to e⁷⁰⁹.",
+    "on the log scale, and is reported as infinite where it overflows.",
     measure=log_moment_ratio,
     report=_ratio,
     condensed=True,

@@ -22,6 +22,7 @@ NUMBERS = {
     "birnbaum-saunders": {"median": 12, "shape": 0.4},
     "gompertz": {"doubling time": 8, "characteristic life": 80},
     "generalised-normal": {"centre": 50, "width": 5, "power": 6},
+    "log-generalised-normal": {"median": 3, "log width": 1.5, "power": 5},
     "log-t": {"median": 3, "σ": 0.4, "degrees of freedom": 3},
 }
 WEIBULL = {"median": 5, "shape": 2}

@@ -24,6 +24,14 @@ def _moved(durations: Floats, ended: Flags, rounding: Rounding) -> Floats:
     return np.where(ended, recorded, np.where(beyond, low, high))
 
 
+def as_if_rounded(sample: Sample, rounding: Rounding) -> Sample | None:
+    """The sample as this rule would read it beside the other rules. None if the rule cannot have given it."""
+    if rounding.rule == "up" and (sample.high < sample.entry + 1e-9 * rounding.step)[sample.counts > 0].any():
+        return None
+    followed = np.maximum(_moved(sample.low, sample.events, rounding), sample.entry)
+    return replace(sample, low=np.where(sample.events, sample.low, followed))
+
+
 def _likeliest(log_likelihood: Callable[[Rounding], Floats], grid: Rounding, zeros: Flags) -> np.ndarray:
     # Rounded, so that a tie falls to the first rule in any unit.
     up = np.full(zeros.shape, -np.inf) if zeros.all() else np.round(log_likelihood(grid.with_rule("up")), 5)

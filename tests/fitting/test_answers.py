@@ -108,6 +108,7 @@ def test_ends_to_come_are_a_binomial_with_an_uncertain_chance():
     assert found[["low", "high"]].tolist() == pytest.approx(np.searchsorted(below, [0.025, 0.975]), abs=1)
 
 
+@pytest.mark.slow
 def test_bounds_on_ends_to_come_cover_the_count():
     truth, covered = Truth("weibull", {"scale": 10, "shape": 1.5}), []
     for seed in range(300):
@@ -145,13 +146,13 @@ def test_the_cut_off_is_where_membership_turns():
     assert (fit.membership().argmax(axis=1) == (times > cut)).all()
 
 
-def test_cut_offs_agree_with_membership_under_late_entry_and_for_survivors():
+def test_cut_offs_agree_with_membership_under_late_entry_and_never_part_those_that_do_not_end():
     three = Truth(Groups(*["lognormal"] * 3), [{"median": m, "σ": 0.5} for m in (1, 8, 60)], [0.3, 0.4, 0.3])
     fit = fit_model(sample := simulate_sample(three, 600, entry=0.7), three.model)
     assert (fit.membership().argmax(axis=1) == np.searchsorted(fit.cutoffs()["estimate"], sample.low)).all()
     mostly = Truth(CURED.model, {"scale": 5, "shape": 1.5}, [0.8, 0.2])
     fit = fit_model(simulate_sample(mostly, 400, follow_up=20), mostly.model)
-    assert fit.sf(fit.cutoffs()["estimate"].item()) == pytest.approx(2 * fit.weights[1], rel=1e-5)
+    assert fit.cutoffs()["estimate"].isna().all() and "no sign of ending" in fit.cutoffs()["note"].item()
     assert fit_model(EXPONENTIAL, "exponential").cutoffs().empty
 
 

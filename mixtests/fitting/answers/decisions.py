@@ -9,7 +9,16 @@ from scipy import special
 from mixtests.arrays import Floats, Integers
 from mixtests.errors import InputError, positive_number, probability
 from mixtests.fitting.answers.bounds import Belief, Curve, Quantity
-from mixtests.fitting.answers.questions import Answers, At, Numbers, for_each_profile, lasting, numbers, survival_from
+from mixtests.fitting.answers.questions import (
+    Answers,
+    At,
+    Numbers,
+    for_each_profile,
+    joined,
+    lasting,
+    numbers,
+    survival_from,
+)
 from mixtests.fitting.estimate import Estimate, crossing, log_hazard_sum
 from mixtests.fitting.likelihood import thinned
 from mixtests.words import format_percent
@@ -35,14 +44,16 @@ def _count_bounds(chances: Floats, trials: Floats, most: int, level: float) -> F
 
 
 def _leaning(fit: Estimate, pair: int, x: Floats, points: Floats, z: Floats) -> Floats:
-    """The log odds of the longer of two neighbours: for an end at x, or against those that never end for a survivor."""
-    parts = fit.group_curves(np.exp(x), points, z, density=not fit.endless[pair + 1])
+    """The log odds that an end at x belongs to the longer of two neighbours."""
+    parts = fit.group_curves(np.exp(x), points, z, density=True)
     return parts[..., pair + 1] - parts[..., pair]
 
 
 def _bracket(fit: Estimate, pair: int, z: Floats) -> tuple[float, float] | None:
     """Log times between which the longer neighbour takes over, with one crossing only."""
     sample = fit.premise.sample
+    if fit.endless[pair + 1]:
+        return None
     shift, times = float(z[0] @ fit.time_effects), sample.middles[sample.middles > 0]
     first, last = np.log(np.minimum(fit.medians[pair : pair + 2], times.max())) + shift
     x = np.linspace(min(first, np.log(times.min())) - 1, max(last, np.log(times.max())) + 1, 600)
@@ -128,12 +139,12 @@ class Decisions(Answers):
         """
         mission, level, z = positive_number("mission", mission), probability("level", level), self._profile(covariates)
         ages = np.unique(np.append(0, self._lengths(z) if lengths is None else numbers("lengths", lengths)))
-        starts, spans = np.append(ages, 0 * ages), np.append(np.full(ages.size, mission), ages)
 
         def question(curve: Curve) -> Quantity:
-            return lambda points, which: log_hazard_sum(lasting(curve, z, starts[which], spans[which], points))
+            return lambda points, which: log_hazard_sum(lasting(curve, z, ages[which], mission, points))
 
-        after, during = np.split(survival_from(self._bounded(question, starts.size, level)), 2, axis=1)
+        after = survival_from(self._bounded(question, ages.size, level))
+        during, after[:, :1] = np.split(survival_from(self._hazards(np.append(ages, mission), 0, z, level)), [-1], 1)
         gains = after[0] - after[0, 0]
         best = int(gains.argmax()) if gains.max() > 1e-6 else 0
         if best and gains[-1] > _NEARLY_ALL * gains[best]:
@@ -141,7 +152,7 @@ class Decisions(Answers):
         frame = self._frame("length", ages, after, ages, ages + mission).assign(
             lost=1 - during[0], lost_low=1 - during[2], lost_high=1 - during[1], best=np.arange(ages.size) == best
         )
-        frame.iloc[best, 4] = "; ".join(filter(None, [BEST if best else NO_HELP, frame["note"].iloc[best]]))
+        frame.iloc[best, 4] = joined(BEST if best else NO_HELP, frame["note"].iloc[best])
 
         def change(curve: Curve) -> Quantity:
             return lambda points, _: question(curve)(points, np.array([best])) - question(curve)(points, np.array([0]))
@@ -150,12 +161,24 @@ class Decisions(Answers):
         frame.attrs["summary"] = burn_in_in_words(frame)
         return frame
 
+    def _cutoff_bounds(self, pair: int, z: Floats, bracket: tuple[float, float], level: float) -> Floats:
+        fit, own = self._described, _cutoff(self._described, pair, z, bracket)
+        if self._profiled:
+            return self._bounded(lambda _: own, 1, level)[1:, 0]
+        alike = [
+            (weight, curve, _cutoff(curve, pair, z, found))
+            for weight, curve in self._weighed
+            if isinstance(curve, Estimate) and np.array_equal(curve.endless, fit.endless)
+            if (found := _bracket(curve, pair, z))
+        ]
+        return Belief.of(alike or [(1.0, fit, own)], 1).bounds(level)[:, 0]
+
     @for_each_profile
     def cutoffs(self, *, level: float = 0.95, covariates: At = None) -> pd.DataFrame:
         """A row a pair of neighbouring groups: the duration at which `membership` passes from one to the other.
 
         `short_misplaced` is the share of the shorter group that lasts beyond it, and `long_misplaced` the share of the
-        longer group that ends before it. Covariates are at their means unless given.
+        longer group that ends before it. A group that never ends has none. Covariates are at their means unless given.
         """
         fit, level, z = self._described, probability("level", level), self._profile(covariates)
         z, found = np.zeros((1, fit.time_effects.size)) if z is None else z, []
@@ -163,14 +186,8 @@ class Decisions(Answers):
             if (own := _bracket(fit, pair, z)) is None:
                 found.append([np.nan] * 5)
                 continue
-            alike = [
-                (weight, curve, _cutoff(curve, pair, z, bracket))
-                for weight, curve in self._weighed
-                if isinstance(curve, Estimate) and np.array_equal(curve.endless, fit.endless)
-                if (bracket := _bracket(curve, pair, z))
-            ]
             cut = _cutoff(fit, pair, z, own)(fit.point[None], np.arange(1))[0]
-            bounds = Belief.of(alike or [(1.0, fit, _cutoff(fit, pair, z, own))], 1).bounds(level)[:, 0]
+            bounds = self._cutoff_bounds(pair, z, own, level)
             beyond = np.exp(fit.group_curves(np.exp(cut), fit.point, z, False) - fit.log_shares(fit.point))
             times = fit.in_time(np.array([cut, min(bounds[0], cut), max(bounds[1], cut)]))
             found.append([*times, beyond[pair], 1 - beyond[pair + 1]])
@@ -178,4 +195,5 @@ class Decisions(Answers):
         names = np.array([f"{pair} and {pair + 1}" for pair in range(1, fit.components)], str)
         frame = self._frame("between", names, values[:3], values[0], values[0])
         frame.loc[np.isnan(values[0]), "note"] = "one of the two is likelier at every duration"
+        frame.loc[fit.endless[1:], "note"] = "the longer group shows no sign of ending, so every end is the other's"
         return frame.assign(short_misplaced=values[3], long_misplaced=values[4])

@@ -11,8 +11,11 @@ from scipy import special
 
 from mixtests.arrays import Flags, Floats, Integers
 from mixtests.errors import InputError, probability
-from mixtests.fitting.answers.bounds import Belief, Curve, Quantity
-from mixtests.fitting.estimate import Estimate, crossing, log_hazard_sum, time_of
+from mixtests.fitting.answers.band import Band, in_order, knots
+from mixtests.fitting.answers.bounds import Belief, Curve, Quantity, fallback_of
+from mixtests.fitting.answers.ranges import with_range_note
+from mixtests.fitting.estimate import Estimate, log_hazard_sum, time_of
+from mixtests.memo import Memo
 
 Question = Callable[[Curve], Quantity]
 Numbers: TypeAlias = float | Iterable[float]
@@ -21,6 +24,8 @@ Method = TypeVar("Method", bound=Callable[..., pd.DataFrame])
 BEYOND, BEFORE = "extrapolated beyond the follow-up", "extrapolated before the earliest entry"
 NEVER_REACHED, MAYBE_NEVER = "never reached", "may never be reached"
 OWN_CURVE = "from the sample's own curve, as every model is off"
+_FURTHEST = 10_000  # Times the follow-up. A conclusion gives no time beyond, as its choice of law would decide it.
+TOO_FAR = f"not reached within {_FURTHEST:,} times the follow-up"
 _MOST_VALUES = 1_000
 _EDGES = np.unique(np.concatenate([[0], np.geomspace(1e-9, 1, 30), np.linspace(0, 1, 25)]))  # Of a mean's panels.
 _NODES, _WEIGHTS = (
@@ -53,14 +58,24 @@ def one_number(name: str, value: object) -> float:
 def for_each_profile(method: Method) -> Method:
     """A data frame of covariates gets an answer for each of its rows."""
 
+    def for_one(self: "Answers", *arguments: Any, **settings: Any) -> pd.DataFrame:
+        known = self._described.premise.sample.covariates
+        return with_range_note(method(self, *arguments, **settings), known, settings.get("covariates"))
+
     @wraps(method)
     def answer(*arguments: Any, **settings: Any) -> pd.DataFrame:
-        if not isinstance(frame := settings.get("covariates"), pd.DataFrame) or frame.empty:
+        if not isinstance(frame := settings.get("covariates"), pd.DataFrame):
+            return for_one(*arguments, **settings)
+        if frame.empty:
             return method(*arguments, **settings)
-        found = [method(*arguments, **settings | {"covariates": row}) for row in frame.to_dict("records")]
+        found = [for_one(*arguments, **settings | {"covariates": row}) for row in frame.to_dict("records")]
         return found[0] if len(found) == 1 else pd.concat(found, keys=frame.index, names=[frame.index.name or "unit"])
 
     return cast(Method, answer)
+
+
+def joined(*notes: str) -> str:
+    return "; ".join(filter(None, notes))
 
 
 def survival_from(hazards: Floats) -> Floats:
@@ -75,7 +90,35 @@ def lasting(curve: Curve, z: Floats | None, age: Floats | float, further: Floats
     return found - curve.log_survival(np.asarray(age, float), points, z) if np.any(age) else found
 
 
-class Answers:
+def _hazard_within(further: Floats, age: float, z: Floats | None) -> Question:
+    return lambda curve: lambda points, which: log_hazard_sum(lasting(curve, z, age, further[which], points))
+
+
+def _time_until(ended: Floats, age: float, z: Floats | None, span: tuple[float, float]) -> Question:
+    def question(curve: Curve) -> Quantity:
+        def quantity(points: Floats, which: Integers) -> Floats:
+            wanted = np.broadcast_to(ended[which], (len(points), which.size))
+            return time_of(lambda x: lasting(curve, z, age, np.exp(x), points), wanted, span)
+
+        return quantity
+
+    return question
+
+
+def _band_of(answers: "Answers", age: float, at: tuple[tuple[float, ...], ...] | None, level: float) -> Band:
+    sample, curve, z = answers._described.premise.sample, answers._central, None if at is None else np.array(at)
+    last = answers._follow_up(z)
+    first = min(sample.middles[sample.middles > 0].min(), last / 2)
+    x = knots(lambda x: log_hazard_sum(lasting(curve, z, age, np.exp(x), curve.point)), np.log(first), np.log(last))
+    bounds = answers._bounded(_hazard_within(np.exp(x), age, z), x.size, level)[1:]
+    band = Band.through(x, bounds, answers._widens)
+    if answers._profiled:
+        return band
+    # That a risk dies away for good is a law's word alone, so no bound of a conclusion may count on it.
+    return band.going_on(last - age, -float(lasting(curve, z, 0.0, np.array(last), curve.point)) / last)
+
+
+class Answers(Memo):
     """Estimates come from one fit. Bounds allow for all the models that are weighed."""
 
     @property
@@ -90,6 +133,19 @@ class Answers:
     def _central(self) -> Curve:
         """The curve from which the estimates come."""
         return self._described
+
+    @property
+    def _profiled(self) -> bool:
+        """Whether the bounds are one fit's own, which go by each quantity and not by a band."""
+        return self is self._described
+
+    @property
+    def _wants_profile(self) -> bool:
+        return self._profiled and getattr(self._described, "intervals", "") == "profile"
+
+    @property
+    def _usual_note(self) -> str:
+        return "" if self._central is self._described else OWN_CURVE
 
     def _belief(self, question: Question, count: int) -> Belief:
         return Belief.of([(weight, curve, question(curve)) for weight, curve in self._weighed], count)
@@ -115,8 +171,9 @@ class Answers:
         beyond: Flags = (end > np.where(sample.events, sample.high, sample.low).max()) | (sample.truncated == sample.n)
         before = np.broadcast_to(start < sample.entry.min(), beyond.shape)
         frame = pd.DataFrame(values.T, pd.Index(asked, name=name), ["estimate", "low", "high"])
-        usual = "" if self._central is self._described else OWN_CURVE
-        return frame.assign(extrapolated=beyond | before, note=np.select([beyond, before], [BEYOND, BEFORE], usual))
+        fallback = fallback_of(self._described) if self._wants_profile else ""
+        notes = np.select([beyond, before], [BEYOND, BEFORE], self._usual_note)
+        return frame.assign(extrapolated=beyond | before, note=[joined(note, fallback) for note in notes])
 
     def _age(self, age: float, z: Floats | None) -> float:
         fit, age = self._described, one_number("age", age)
@@ -124,67 +181,61 @@ class Answers:
             raise InputError(f"Under this fit no unit reaches the age {age:g}. Give a lower one.")
         return age
 
+    @property
+    def _widens(self) -> bool:
+        return self._wants_profile and not fallback_of(self._described)
+
+    def _in_order(self, asked: Floats, found: Floats) -> Floats:
+        """Of a quantity that rises with what is asked: its estimates, with bounds that rise too and hold them."""
+        low, high = in_order(asked, found[1:], self._widens)
+        return np.array([found[0], np.minimum(low, found[0]), np.maximum(high, found[0])])
+
+    def _follow_up(self, z: Floats | None) -> float:
+        """The longest time that was watched, as a unit with these covariates would have felt it."""
+        fit = self._described
+        shifts = (fit.profiles if z is None else z) @ fit.time_effects
+        stretch = np.clip(shifts.max() - (fit.profiles @ fit.time_effects).min(), 0, 100)
+        return float(fit.premise.sample.middles.max() * np.exp(stretch))
+
+    def _band(self, age: float, z: Floats | None, level: float) -> Band:
+        return self.shared(_band_of, age, None if z is None else tuple(map(tuple, z)), level)
+
+    def _hazards(self, further: Floats, age: float, z: Floats | None, level: float) -> Floats:
+        """log(−log S) with its bounds."""
+        question = _hazard_within(further, age, z)
+        if self._profiled:
+            return self._in_order(further, self._bounded(question, further.size, level))
+        bounds = self._band(age, z, level).at(further)
+        return self._in_order(further, np.vstack([self._estimates(question, further.size), bounds]))
+
     @for_each_profile
     def survival(self, times: Numbers, age: float = 0, *, level: float = 0.95, covariates: At = None) -> pd.DataFrame:
         """The share that lasts so much longer, of the units that have reached `age`."""
         further, z = numbers("times", times), self._profile(covariates)
         age = self._age(age, z)
-        last = float(self._described.premise.sample.low.max()) - age
-        last = last if 0 < last < further.max() else np.inf
-        asked = further if last == np.inf else np.append(further, last)
-
-        def question(curve: Curve) -> Quantity:
-            return lambda points, which: log_hazard_sum(lasting(curve, z, age, asked[which], points))
-
-        found = survival_from(self._bounded(question, asked.size, probability("level", level)))
-        # Past the data Wald's band can bend back up, though no more can be running than at their end.
-        found[2] = np.where(asked > last, np.minimum(found[2], found[2, -1]), found[2])
-        return self._frame("time", further, found[:, : further.size], age, age + further)
-
-    def _quantile_bounds(self, shares: Floats, age: float, z: Floats | None, level: float, logs: Floats) -> Floats:
-        """Where the band of `survival` passes each share. Unlike a quantile, survival is smooth across a gap."""
-        target, tails = np.log(-np.log1p(-shares)), np.array([[1 + level], [1 - level]]) / 2
-        low, high = self._described.span
-
-        def rising(x: Floats) -> Floats:
-            def question(curve: Curve) -> Quantity:
-                return lambda points, _: log_hazard_sum(lasting(curve, z, age, np.exp(x).ravel(), points))
-
-            reached = 1 - self._belief(question, x.size).below(np.broadcast_to(target, x.shape).ravel())
-            return reached.reshape(x.shape) - (1 - tails)
-
-        # Outwards from the estimate, since far from it a band can bend back.
-        centre, sides = np.minimum(logs, high), np.array([[-1.0], [1.0]])
-        grid = np.clip(centre + sides * np.append(0, np.geomspace(2e-3, high - low, 15))[:, None, None], low, high)
-        if (logs >= high).any():
-            grid[:, 0, logs >= high] = np.append(high, np.linspace(high - 42, low + 42, 15))[:, None]
-        passed = sides * rising(grid) > 0
-        after = passed.argmax(axis=0)[None]
-        ends = np.sort([np.take_along_axis(grid, np.maximum(after - back, 0), 0)[0] for back in (0, 1)], axis=0)
-        return np.where(passed.any(axis=0), crossing(rising, *ends, narrowing=200), sides * np.inf)
+        found = survival_from(self._hazards(further, age, z, probability("level", level)))
+        return self._frame("time", further, found, age, age + further)
 
     @for_each_profile
     def quantile(self, shares: Numbers, age: float = 0, *, level: float = 0.95, covariates: At = None) -> pd.DataFrame:
         """The time by which these shares have ended: 0.1 gives B10. With an `age`, the remaining life."""
         ended, z, fit = numbers("shares", shares, shares=True), self._profile(covariates), self._described
         age, level = self._age(age, z), probability("level", level)
-
-        def question(curve: Curve) -> Quantity:
-            def quantity(points: Floats, which: Integers) -> Floats:
-                wanted = np.broadcast_to(ended[which], (len(points), which.size))
-                return time_of(lambda x: lasting(curve, z, age, np.exp(x), points), wanted, fit.span)
-
-            return quantity
-
-        logs = self._estimates(question, ended.size)
-        if self is fit and (logs < fit.span[1]).all():
-            found = fit.in_time(self._bounded(question, ended.size, level))
-        else:
-            found = fit.in_time(np.array([logs, *self._quantile_bounds(ended, age, z, level, logs)]))
+        logs = np.tile(self._estimates(_time_until(ended, age, z, fit.span), ended.size), (3, 1))
+        reached = logs[0] < fit.span[1]
+        # Survival, unlike a quantile, is smooth across a gap and where a share is only just reached.
+        if (direct := reached & self._profiled).any():
+            logs[:, direct] = self._bounded(_time_until(ended[direct], age, z, fit.span), int(direct.sum()), level)
+        if not direct.all():
+            logs[1:, ~direct] = self._band(age, z, level).passing(ended[~direct])
+        found = fit.in_time(self._in_order(ended, logs))
+        if not self._profiled:
+            furthest = _FURTHEST * self._follow_up(z)
+            found = np.where(found > furthest, np.array([[np.inf], [furthest], [np.inf]]), found)
         frame = self._frame("share", ended, found, age, age + found[0])
-        unreached = np.select(list(np.isinf(found[::2])), [NEVER_REACHED, MAYBE_NEVER], "")
-        notes = zip(unreached, frame["note"].where(np.isfinite(found[0]), ""), strict=True)
-        return frame.assign(note=["; ".join(filter(None, each)) for each in notes])
+        unreached = np.select([~reached, *np.isinf(found[::2])], [NEVER_REACHED, TOO_FAR, MAYBE_NEVER], "")
+        notes = [note.removeprefix(BEYOND).lstrip("; ") for note in frame["note"]]
+        return frame.assign(note=list(map(joined, unreached, np.where(np.isinf(found[0]), notes, frame["note"]))))
 
     @for_each_profile
     def restricted_mean(
@@ -201,5 +252,7 @@ class Answers:
 
             return quantity
 
-        found = spans * special.expit(self._bounded(question, spans.size, probability("level", level)))
+        found = self._in_order(
+            spans, spans * special.expit(self._bounded(question, spans.size, probability("level", level)))
+        )
         return self._frame("horizon", spans, found, age, age + spans)

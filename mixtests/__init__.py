@@ -1,5 +1,6 @@
 """Do these durations come from one population, or from a hidden mixture?"""
 
+from mixtests.analysis.analysis import Analysis, analyse, open_analysis
 from mixtests.conclusion.bootstrap import bootstrap_intervals
 from mixtests.conclusion.columns import rank_columns
 from mixtests.conclusion.conditions import ConditionComparison, compare_conditions
@@ -21,9 +22,9 @@ from mixtests.diagnosis.units import UnitComparison, compare_units
 from mixtests.diagnosis.verdict import Verdict
 from mixtests.diagnosis.weibull import WeibullCheck, mixture_or_weibull
 from mixtests.errors import InputError
-from mixtests.figures import results as _figures  # noqa: F401  It registers on the door.
+from mixtests.figures import results as _figures  # noqa: F401  It registers its figures.
+from mixtests.figures.power import plot_power
 from mixtests.fitting.fit import Fit, fit_model
-from mixtests.fitting.mixture_fit import FamilyFit, MixtureFit, fit_family, fit_mixture
 from mixtests.fitting.premise import Premise
 from mixtests.models.baselines import Baseline
 from mixtests.models.combinations import Causes, Delayed, Groups
@@ -39,6 +40,7 @@ from mixtests.procedures.likelihood_ratio import lr_test
 from mixtests.procedures.procedure import CombinedTest, Procedure, SingleTest
 from mixtests.procedures.registry import TESTS
 from mixtests.procedures.subpopulations import elr_test
+from mixtests.released.fits import FamilyFit, MixtureFit, RoundingWarning, fit_family, fit_mixture
 from mixtests.report.html import html_report
 from mixtests.studies.atlas.lookup import atlas_power, atlas_power_of_three
 from mixtests.studies.envelope import power_envelope
@@ -50,6 +52,7 @@ from mixtests.version import __version__
 __all__ = [
     "FAMILIES",
     "TESTS",
+    "Analysis",
     "AroundMean",
     "AroundTrueMean",
     "Baseline",
@@ -85,6 +88,7 @@ __all__ = [
     "Reading",
     "Reproduction",
     "Rounding",
+    "RoundingWarning",
     "Sample",
     "SingleTest",
     "Solution",
@@ -95,6 +99,7 @@ __all__ = [
     "Verdict",
     "WeibullCheck",
     "__version__",
+    "analyse",
     "as_sample",
     "atlas_power",
     "atlas_power_of_three",
@@ -119,7 +124,9 @@ __all__ = [
     "lr_test",
     "mixing_distribution",
     "mixture_or_weibull",
+    "open_analysis",
     "part_critical_values",
+    "plot_power",
     "power",
     "power_envelope",
     "rank_columns",

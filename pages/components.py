@@ -1,12 +1,14 @@
-from mixtests.dashboard.common import shell
+from mixtests.dashboard.common import sections, shell
 from mixtests.dashboard.inputs import source
-from mixtests.dashboard.inputs.subject import Subject
 from mixtests.dashboard.views.components import answer, criteria
 
-with shell.page("components", "How many groups, how large, and how sure? Choose a number to try a model of your own."):
-    subject = Subject.of(source.current_with_link())
-    why = answer.one_answer(subject)
-    chosen = answer.chosen_fit(why)
-    answer.described(subject, why, chosen.fit)
-    answer.takeaway(subject, chosen)
-    criteria.other_counts(subject, why)
+LEAD = (
+    "How many groups, how large, and how sure? Choose a number to try a model of your own, which every page then uses."
+)
+
+with shell.page("components", LEAD), sections.results("components"):
+    analysis = source.one_sample()
+    answer.one_answer(analysis)
+    answer.model_controls(analysis)
+    answer.described(analysis)
+    criteria.other_counts(analysis)

@@ -1,18 +1,22 @@
-from mixtests.dashboard.common import conclusion, shell, show
+import streamlit as st
+
+from mixtests.dashboard.common import sections, shell, show
 from mixtests.dashboard.inputs import source
-from mixtests.dashboard.inputs.subject import Subject
 from mixtests.dashboard.views import lifetimes
 
-with shell.page("lifetimes", "Type or drag a share or a time. The bounds allow for not knowing the model."):
-    subject = Subject.of(source.current_with_link())
-    why = lifetimes.concluded(subject)
+with (
+    shell.page("lifetimes", "Drag a share or a time. The bounds allow for not knowing the model."),
+    sections.results("lifetimes"),
+):
+    analysis = source.one_sample()
+    with st.spinner("Weighing the models"):
+        sections.concluded(analysis)
     controls, results = show.split(results_first=True)
     with controls:
-        question = lifetimes.question(why)
+        lifetimes.controls(analysis)
     with results, show.problems_here():
-        asked = question.checked()
-        answers = asked.answers(why)
-        lifetimes.curve(why, asked, answers, subject.unit)
-        lifetimes.decisions(why, answers, subject.unit)
-    conclusion.conditions(why, subject.current.reading)
-    lifetimes.takeaway(subject, why, answers)
+        analysis = lifetimes.asked(analysis)
+        lifetimes.curve(analysis)
+        lifetimes.decisions(analysis)
+    sections.draw(analysis, "conditions")
+    lifetimes.takeaway(analysis)

@@ -1,38 +1,43 @@
-from mixtests.dashboard.common import shell, show
+import streamlit as st
+
+from mixtests.dashboard.common import sections, shell, show
 from mixtests.dashboard.common.live import Status
-from mixtests.dashboard.inputs import source
-from mixtests.dashboard.inputs.subject import Subject
-from mixtests.dashboard.views.sample import (
-    answer,
-    arrival,
-    closing,
-    columns,
-    controls,
-    lineup,
-    pictures,
-    tests,
-    weibull,
-)
+from mixtests.dashboard.inputs import choices, source
+from mixtests.dashboard.views.sample import answer, arrival, columns, controls, lineup, series, tests, weibull
+from mixtests.dashboard.views.sample.arrival import Fill, later, section
 
 with shell.page("sample", "Choose a file of your own, or try the examples."):
-    settings, results = show.split(results_first=True)
-    with settings:
-        controls.settings()
-    with results:
-        with show.problems_here():
-            subject = Subject.of(source.current())
-        fills: list[arrival.Fill | None] = [answer.headline(subject)]
-        answer.warnings(subject)
-        fills.append(answer.numbers_and_picture(subject))
+    with controls.beside_the_answer(), sections.results("answer"):
+        analysis = source.analysis()
+        if analysis.is_many:
+            answer.warnings(analysis)
+            series.overview(analysis)
+            answer.what_was_read(analysis)
+            st.stop()
+        headline = answer.headline(analysis)
+        answer.warnings(analysis)
+        fitted, tested = st.columns([1.5, 1], gap="medium")
+        with tested:
+            fills: list[Fill | None] = [tests.verdict_and_p_values(analysis), headline]
+        fills += [
+            later(lambda: answer.numbers_and_picture(analysis), fitted),
+            later(lambda: answer.next_steps(analysis)),
+        ]
         status = Status()
-        answer.what_was_read(subject)
-        column = columns.which_column(subject)
-    fills += [columns.conditions(subject), column, columns.covariates(subject), columns.units(subject)]
-    fills += [answer.models(subject), pictures.more_pictures(subject)]
-    linked = any(each.value != each.default for each in (tests.DETAIL, weibull.WEIBULL_CHECK, weibull.T_STAR))
-    with show.on_request("Every test", linked):
-        fills += [tests.every_test(subject), tests.one_test(subject), weibull.weibull_question(subject)]
-    fills.append(columns.within_groups(subject))
-    closing.assumptions(subject)
-    lineup.offer(subject)
-    arrival.fill_as_results_arrive(subject, status, [*fills, closing.downloads(subject)])
+        answer.what_was_read(analysis)
+        which_column = later(lambda: columns.which_column(analysis))
+    with sections.results("details"):
+        fills += [section(analysis, "conditions"), which_column, section(analysis, "covariates")]
+        fills += [section(analysis, "heterogeneity"), section(analysis, "units")]
+        fills.append(section(analysis, "models", "The models that were weighed"))
+        fills.append(section(analysis, "pictures", "More pictures"))
+        linked = any(each.value != each.default for each in (tests.DETAIL, weibull.WEIBULL_CHECK, choices.T_STAR))
+        with show.on_request("Every test", linked):
+            fills.append(later(lambda: tests.table(analysis), st.container(key="tests"), last=True))
+            fills += [tests.one_test(analysis), weibull.weibull_question(analysis)]
+        if analysis.group_plan:
+            fills.append(section(analysis, "groups", "The test within each group", last=True))
+        fills.append(section(analysis, "assumptions", "What the tests assume"))
+        lineup.offer(analysis)
+        fills.append(later(lambda: answer.takeaway(analysis)))
+        arrival.fill_as_results_arrive(analysis, status, fills)

@@ -7,14 +7,14 @@ import sys
 from tests.conftest import ROOT
 
 LAYERS = [
-    {"errors", "arrays", "memo", "version", "display", "processes", "words", "door"},
+    {"errors", "arrays", "memo", "version", "display", "processes", "words", "door", "dispatch", "output"},
     {"kernels", "models"},
     {"fitting", "data"},
     {"procedures"},
     {"simulation"},
     {"diagnosis", "studies"},
     {"conclusion"},
-    {"teaching"},
+    {"teaching", "analysis"},
     {"figures", "report"},
     {"dashboard", "cli"},
 ]
@@ -53,6 +53,7 @@ def test_imports_run_downwards():
         (module, other.split(".")[1])
         for module in MODULES.keys() - {"mixtests", "mixtests.__main__"}
         for other in modules_imported(module)
+        if "released" not in (module.split(".")[1], other.split(".")[1])  # Forwards stand beside the layers.
         if LAYER_OF[other.split(".")[1]] > LAYER_OF[module.split(".")[1]]
     }
     assert upwards == set()

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import mixtests
+from mixtests.analysis.tables import readable_heterogeneity
 from mixtests.cli import main
 from mixtests.fitting.premise import SETTINGS, settle
-from mixtests.report.tables import readable_heterogeneity
 from tests.test_bad_arguments import DURATIONS, FUNCTIONS, arguments_of, good_call
 
 ROUNDED = np.ceil(DURATIONS * 2) / 2
@@ -64,10 +64,10 @@ def test_a_default_that_is_named_overrides_too():
 def test_heterogeneity_is_the_same_by_every_door(baseline, tmp_path, capsys):
     sample = mixtests.load_example("veterans", covariates=["karnofsky"]).sample
     said = {"baseline": baseline} if baseline else {}
-    library = mixtests.compare_heterogeneity(sample, **said)
-    assert library.premise.baseline.name == (baseline or "Weibull")
-    # The page passes its premise.
-    assert repr(mixtests.compare_heterogeneity(settle(sample), **said)) == repr(library)
+    assert mixtests.compare_heterogeneity(sample, **said).premise.baseline.name == (baseline or "Weibull")
+    # The tests' baseline, typed or not, is no choice of the heterogeneity's model.
+    library = mixtests.compare_heterogeneity(sample)
+    assert repr(mixtests.analyse(sample, **said).heterogeneity) == repr(library)
     sample.covariates.frame.assign(days=sample.low, status=1 * sample.events).to_csv(tmp_path / "v.csv", index=False)
     flags = [
         "--column",

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from mixtests.cli.common import check_writable
 from mixtests.errors import whole_number
+from mixtests.output import check_writable
 from mixtests.simulation.engine import Engine, use_engine
 from mixtests.studies.atlas.build import build, out_of_date
 from mixtests.studies.atlas.design import SIZES

@@ -2,8 +2,6 @@
 
 import argparse
 import io
-import json
-import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -15,6 +13,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from mixtests.errors import InputError, whole_number
+from mixtests.output import check_writable, write_file
 from mixtests.report.tables import to_csv
 from mixtests.simulation.checkpoint import Checkpoint
 from mixtests.simulation.chunks import compute
@@ -29,31 +28,8 @@ def list_of(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:
     return comma_separated_list
 
 
-def given_settings(options: argparse.Namespace) -> dict[str, Any]:
-    """The flags that decide a result, as JSON can hold them. A file's folder is nobody else's business."""
-    found = {name: value for name, value in vars(options).items() if name not in ("run", "json", "report", "csv")}
-    found["file"] = Path(options.file).name
-    return json.loads(json.dumps(found, default=str), parse_constant=str)
-
-
 def say(message: str) -> None:
     tqdm.write(message, file=sys.stderr)
-
-
-def check_writable(path: Path) -> None:
-    """Before the work, not after it."""
-    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-        raise InputError(f"Cannot write {path}: it is a folder, or its folder is missing or read-only.")
-
-
-def write_file(path: Path, contents: bytes) -> None:
-    """All at once, so that a killed run never leaves half a file."""
-    draft = path.with_name(path.name + ".part")
-    try:
-        draft.write_bytes(contents)
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 def write_table(path: Path, frame: pd.DataFrame) -> None:

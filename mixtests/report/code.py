@@ -2,16 +2,14 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import asdict, replace
 from typing import Any
 
-from mixtests.conclusion.heterogeneity import has_frailty
-from mixtests.data.files.reading import Choices, Reading
-from mixtests.diagnosis.plan import Plan
-from mixtests.diagnosis.units import repeats
+from mixtests.analysis.analysis import Analysis
+from mixtests.analysis.sources import Example, Frame, InMemory, Options
 from mixtests.fitting.premise import Premise
+from mixtests.models.baselines import as_baseline
 from mixtests.models.combinations import Model
-from mixtests.models.populations import Mixture, Sampler
+from mixtests.models.populations import Mixture, Population
 from mixtests.procedures.likelihood_ratio import LikelihoodRatio
 from mixtests.procedures.procedure import Procedure, SingleTest
 from mixtests.procedures.registry import TESTS
@@ -46,7 +44,7 @@ def _with_package(text: str) -> str:
     return re.sub(r"\b(Groups|Causes|Delayed)\(", r"mixtests.\1(", text)
 
 
-def population(of: Sampler) -> Source:
+def population(of: Population) -> Source:
     if isinstance(of, Mixture):
         return Source(f"mixtests.Mixture({list(of.means)}, {list(of.weights)})")
     return Source(f"mixtests.{_with_package(repr(of))}")
@@ -61,22 +59,38 @@ def script(*lines: str) -> str:
     return "import mixtests\n" + "import scipy.stats\n" * ("=scipy.stats." in body) + f"\n{body}\n"
 
 
-def loading(file_name: str, reading: Reading, **table_options: Any) -> str:
-    """Sets `sample` from a file."""
-    usual = asdict(Choices())
-    choices = {name: value for name, value in asdict(reading.choices).items() if value != usual[name]}
-    return (
-        f"reading = {call('mixtests.read_durations', file_name, **choices, **table_options)}\nsample = reading.sample"
-    )
+def _data(analysis: Analysis) -> tuple[list[str], Any, Options]:
+    """The lines that come first, the source of `analyse`, and the options that it still needs."""
+    source = analysis.source
+    if isinstance(source, Example):
+        return [], call("mixtests.load_example", source.key, **analysis.options), {}
+    if isinstance(source, InMemory):
+        return [source.code], Source("reading" if "reading = " in source.code else "sample"), {}
+    if isinstance(source, Frame):
+        return ["table = ...  # Your data frame."], Source("table"), analysis.options
+    return [], source.name, analysis.options
 
 
-def running_from(reading: Reading, loader: str, limit: float) -> tuple[Reading, str]:
-    """The reading with a time-out taken as such, and the Python that sets its sample."""
-    sample = reading.sample.running_from(limit)
-    note = f"{sample.censored - reading.sample.censored:,} ends at or after {limit:g} are taken as still running there."
-    return replace(
-        reading, sample=sample, notes=(*reading.notes, note)
-    ), f"{loader}\nsample = sample.running_from({limit!r})"
+def _analysed(analysis: Analysis) -> list[str]:
+    lines, source, options = _data(analysis)
+    settings, given = analysis.settings, analysis.settings.given()
+    if not isinstance(settings.baseline, str):
+        given["baseline"] = Source(as_baseline(settings.baseline).code)
+    if settings.tests:
+        given["tests"] = [each if isinstance(each, str) else _test(each) for each in settings.tests]
+    if settings.model is not None:
+        given["model"] = model(settings.model)
+    return [*lines, f"analysis = {call('mixtests.analyse', source, **options, **given)}"]
+
+
+def analysis(of: Analysis, *lines: str) -> str:
+    """Sets `analysis`, and goes on with `lines`, or else prints it."""
+    return script(*_analysed(of), *(lines or ["print(analysis.to_text(full=True))"]))
+
+
+def loader(of: Analysis) -> str:
+    """Sets `sample`."""
+    return "\n".join([*_analysed(of), "sample = analysis.reading.sample"])
 
 
 def assumptions(premise: Premise) -> dict[str, Any]:
@@ -87,60 +101,6 @@ def assumptions(premise: Premise) -> dict[str, Any]:
         "resolution": 0 if rounding is None else "auto" if premise.step_detected else rounding.step,
         "rounding": rounding.rule if rounding and not premise.rule_inferred else None,
     }
-
-
-def diagnosis(
-    loader: str,
-    plan: Plan,
-    alpha: float,
-    reading: Reading | None = None,
-    explained: bool = False,
-    compared: Premise | None = None,
-    asked: Iterable[str] = (),
-) -> str:
-    """`loader` is source that sets `sample`. If it sets `reading` too, that one's groups, dates and ids are used.
-
-    `compared` is the premise of the heterogeneity's models, if they were not given their default.
-    """
-    reading = reading if "reading = " in loader else None
-    grouped = reading is not None and reading.groups is not None
-    data = [Source("sample"), Source("reading.groups")] if grouped else [Source("sample")]
-    tests = None if plan.by_default else [test.key for test in plan.tests]
-    settings = {
-        "tests": tests,
-        "alpha": alpha,
-        "replications": None if plan.automatic else plan.replications,
-        "seed": plan.seed,
-    } | assumptions(plan.premise)
-    why = call(
-        "mixtests.explain",
-        Source("result.pooled" if grouped else "result"),
-        reading=Source("reading") if reading else None,
-    )
-    sample, assumed, further = Source("sample"), assumptions(plan.premise), []
-    if plan.premise.sample.covariates:
-        further.append(Source("why.fit") if explained else call("mixtests.fit_mixture", sample, 1, **assumed))
-        models = assumptions(compared) if compared else assumed | {"baseline": None}
-        further += [call("mixtests.compare_heterogeneity", sample, **models)] * has_frailty(plan.premise)
-    if reading is not None and reading.ids is not None and repeats(reading.ids):
-        ids = Source("reading.ids")
-        further.append(call("mixtests.compare_units", sample, ids, alpha, plan.replications, plan.seed, **assumed))
-    return script(
-        loader,
-        f"result = {call('mixtests.diagnose_groups' if grouped else 'mixtests.diagnose', *data, **settings)}",
-        "print(result)",
-        *[f"why = {why}", "print(why, why.groups, why.to_frame())"] * explained,
-        *(f"print({each})" for each in asked if reading or "reading." not in each),
-        *(f"print({each})" for each in further),
-    )
-
-
-def conclusion(loader: str, plan: Plan, alpha: float, *lines: str) -> str:
-    """Sets `why`, and goes on with `lines`."""
-    reading = Source("reading") if "reading = " in loader else None
-    settings = alpha, plan.replications, plan.seed
-    why = call("mixtests.explain", Source("sample"), *settings, **assumptions(plan.premise), reading=reading)
-    return script(loader, f"why = {why}", *lines)
 
 
 def _test(test: Procedure) -> Any:
@@ -161,7 +121,7 @@ def power(study: PowerStudy, alpha: float) -> str:
         "replications": study.replications,
         "seed": study.seed,
     }
-    if study.null_replications != default_null_replications(study.replications):
+    if study.null_replications != default_null_replications(study.replications, alpha):
         settings["null_replications"] = study.null_replications
     if first.baseline.estimates_shape:
         settings |= {"baseline": "weibull", "shape": first.shape}

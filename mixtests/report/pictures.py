@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.arrays import Floats
 from mixtests.conclusion.conditions import ConditionComparison
 from mixtests.conclusion.heterogeneity import NONE, Heterogeneity
@@ -33,7 +33,7 @@ class Picture(NamedTuple):
 def fits_of(why: Explanation) -> dict[str, Fit]:
     """The conclusion's fit, last, and before it the second reading or the baseline that it beat."""
     (name, fit), *second = why.readings.items()
-    baseline = why.evidence.rivals.baseline
+    baseline = why.evidence.candidates.baseline
     return dict(second or [(baseline.name, baseline.fit)]) | {name: fit}
 
 
@@ -135,8 +135,8 @@ def conclusion_picture(why: Explanation, unit: str) -> Picture:
     finding, sample = why.finding, why.diagnosis.premise.sample
     if finding.case is Case.ORDER and (picture := order_picture(why, unit)):
         return picture
-    if finding.strays or why.limit is not None:
-        rows = finding.strays.positions if finding.strays else np.flatnonzero(sample.low >= (why.limit or 0))
+    if finding.outliers or why.limit is not None:
+        rows = finding.outliers.positions if finding.outliers else np.flatnonzero(sample.low >= (why.limit or 0))
         return Picture(
             "The rows", "Each dot is a row, on a logarithmic scale.", explanation.marked_rows(sample, rows, unit)
         )
@@ -145,12 +145,6 @@ def conclusion_picture(why: Explanation, unit: str) -> Picture:
     return main_picture(why, fits_of(why), unit)
 
 
-def further_pictures(why: Explanation, unit: str) -> list[Picture]:
-    """Those of the conclusion's fit that its own picture is not."""
-    found, shown = [order_picture(why, unit), *fit_pictures(fits_of(why), unit)], conclusion_picture(why, unit).title
-    return [each for each in found if each and each.title != shown]
-
-
-@door.figure.register
+@dispatch.figure.register
 def conclusion_figure(why: Explanation, unit: str) -> go.Figure:
     return conclusion_picture(why, plain_text("unit", unit) or why.evidence.unit).figure

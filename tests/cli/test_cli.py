@@ -12,8 +12,9 @@ import pandas as pd
 import pytest
 
 import mixtests
+from mixtests.analysis.tables import membership_rows
 from mixtests.cli import main
-from mixtests.report.tables import membership_rows, to_csv
+from mixtests.report.tables import to_csv
 from tests.simulation.test_engine import wait_until
 
 STUDY = ["power", "--tests", "lr,ad-ds", "--n", "150", "--v", "2,3", "--replications", "5000", "--quiet"]
@@ -29,7 +30,7 @@ def data(tmp_path):
             "site": ["<b>A</b>", "@B"] * 45,
         }
     )
-    frame.to_csv(path := tmp_path / "<i>it's.csv", index=False)
+    frame.to_csv(path := tmp_path / "&lt;it's.csv", index=False)
     return path
 
 
@@ -67,9 +68,11 @@ def test_json(data, capsys):
 
 
 def test_text_output_warns(data, capsys):
-    assert main(["test", str(data), "--tests", "ad-ds", "--replications", "199", "--baseline", "weibull"]) == 0
+    assert (
+        main(["test", str(data), "--tests", "ad-ds", "--replications", "199", "--baseline", "weibull", "--full"]) == 0
+    )
     assert re.search(
-        "looks like an event column.*Conclusion.*omnibus test.*ad-ds.*estimated as shape",
+        "looks like an event column.*How long they last.*omnibus test.*ad-ds.*estimated as shape",
         " ".join(capsys.readouterr().out.split()),
     )
 
@@ -121,14 +124,14 @@ def test_report_is_self_contained_inert_and_repeatable(data, tmp_path, monkeypat
     page = (tmp_path / "r.html").read_text()
     body = page[page.rindex("</head>") :]
     assert not re.search(r"<(script|link|img)[^>]*(src|href)=", body)
-    assert not any(text in body for text in ("<script>alert", "<b>A", "<i>it"))
+    assert not any(text in body for text in ("<script>alert", "<b>A", "&lt;it"))
     assert all(
         text in html.unescape(body) for text in (NAME, "<b>A</b>", "seed 7", mixtests.__version__, "Assumptions")
     )
     assert body.count("Plotly.newPlot") == 7
     scope = {}
     exec(html.unescape(re.search("<pre>(.*)</pre>", body, re.DOTALL)[1]), scope)
-    assert scope["result"].pooled.to_frame()["p_value"].tolist() == pd.read_csv("t.csv")["p_value"].tolist()
+    assert scope["analysis"].to_frame()["p_value"].tolist() == pd.read_csv("t.csv")["p_value"].tolist()
 
 
 def test_csv_keeps_original_rows_and_defuses_formulas(data):

@@ -9,8 +9,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import mixtests
+from mixtests.analysis.tables import readable_models
 from mixtests.figures.style import look
-from mixtests.report.tables import readable_models
 from mixtests.studies.published.figures import PRESETS
 from mixtests.words import format_p
 from tests.conftest import ROOT
@@ -106,19 +106,6 @@ def run_code(app):
         "published?view=shape",
         "reference?test=ks-ds",
         *re.findall(r"localhost:8501/((?!lessons|sample)[^)]+)", TEACHING),
-        *(
-            f"lessons?lesson={key}&part={part + 1}"
-            for key, parts in {
-                "hazard": 3,
-                "chance": 2,
-                "winner": 2,
-                "start": 3,
-                "rounding": 2,
-                "lookalikes": 4,
-                "omitted": 2,
-            }.items()
-            for part in range(parts)
-        ),
     ],
 )
 def test_view(link):
@@ -141,9 +128,9 @@ def test_view(link):
 def test_the_code_gives_the_numbers_on_the_page():
     app = visit("sample?source=simulate&sample_n=40&sample_v=3&seed=4")
     scope = run_code(app)
-    assert table_of_tests(app)["p-value"].tolist() == [format_p(p) for p in scope["result"].to_frame()["p_value"]]
+    assert table_of_tests(app)["p-value"].tolist() == [format_p(p) for p in scope["analysis"].to_frame()["p_value"]]
     shown = [cell for table in app.table for cell in table.value.get("Log-likelihood", [])]
-    assert shown == readable_models(scope["why"])["Log-likelihood"].tolist()
+    assert shown == readable_models(scope["analysis"].explanation)["Log-likelihood"].tolist()
     app = visit("power?tests=ds,ad&v=2")
     table = run_code(app)["table"]
     assert any(
@@ -205,13 +192,6 @@ def test_pasted_text_and_draw_again():
     )
 
 
-def test_a_lesson_explains_only_after_a_prediction():
-    app = visit("lessons")
-    assert not app.success and not app.warning
-    assert app.radio[0].set_value("It rises").run().warning[0].value.startswith("**It falls.**")
-    assert app.radio[0].set_value("It falls").run().success
-
-
 @pytest.mark.parametrize("preset", PRESETS, ids=lambda preset: f"{preset.paper[:9]} {preset.title}")
 def test_presets_are_valid_links(preset):
     app = visit("power?" + urlencode(preset.settings | {"tests": "ds"}))
@@ -259,15 +239,18 @@ def test_a_time_out_is_treated_as_running_with_one_click():
     assert "time\\-out" in headline(app)
     click(app, "Treat 30 as still running")
     assert any(f"{(durations == 30).sum()} censored" in text.value for text in app.markdown)
-    assert "time" not in headline(app) and "sample.running_from(30.0)" in app.code[0].value
+    assert "time" not in headline(app) and "running_from=30.0" in app.code[0].value
 
 
 def test_the_lifetimes_on_the_page_are_those_of_its_code():
     app = visit("lifetimes?example=geyser&ended=10&time=70")
-    why, said = run_code(app)["why"], app.info[0].value
+    why, said = run_code(app)["analysis"].explanation, app.info[0].value
     assert f"10% have ended by {why.quantile(0.1)['estimate'].item():.3g}" in said
     assert f"{why.survival(70)['estimate'].item():.1%} last longer than 70" in said
-    assert [each.value for each in app.subheader] == ["Cut-offs between the groups"]
+    assert [each.value for each in app.subheader] == [
+        "Time by which a share has ended",
+        "Cut\\-offs between the groups",
+    ]
     app.number_input[0].set_value(99.0).run()
     assert "99% have ended" in app.info[0].value and app.query_params["ended"] in ("99", ["99"])
 

@@ -1,10 +1,10 @@
 import re
 
 import pytest
+from mixtests.report.methods import references_of
 
 from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.procedures.procedure import Setting
-from mixtests.report.methods import references_of
 
 NAME = r"[A-Z][^\W\d]+"
 

@@ -3,13 +3,12 @@
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from mixtests.analysis.tables import readable_answer, readable_readings
 from mixtests.conclusion.result import Explanation
 from mixtests.dashboard.common import show
-from mixtests.data.files.reading import Reading
-from mixtests.report.conditions import compared
-from mixtests.report.pictures import Picture, conditions_picture
-from mixtests.report.tables import readable_answer, readable_conditions, readable_readings
+from mixtests.report.pictures import Picture
 
 _LOOKS = {
     "homogeneous": (st.success, "horizontal_rule"),
@@ -38,23 +37,6 @@ def numbers(why: Explanation) -> None:
         show.table(table := readable_answer(why, brief=True), index=len(table) > 1)
 
 
-def conditions(why: Explanation, reading: Reading) -> None:
-    with st.spinner("Comparing the conditions"):
-        found = compared(why, reading, interruptible)
-    if found is None:
-        return
-    unit = reading.unit
-    st.header(f"What differs with {show.plain(found.column)}?", anchor=False)
-    if found.warning:
-        st.warning(show.plain(found.warning), icon=":material/warning:")
-    words, figure = st.columns([1.2, 1], gap="medium")
-    with words:
-        st.markdown(f"**{found.found.headline}.** {show.plain(' '.join(found.found.sentences(unit)))}")
-        show.table(readable_conditions(found.found))
-        show.download("Conditions (CSV)", "conditions", found.found.groups.reset_index)
-    picture(conditions_picture(found.found, unit), figure, titled=False)
-
-
 def picture(shown: Picture, where: Any, titled: bool = True) -> None:
     with where:
         if titled:
@@ -65,4 +47,5 @@ def picture(shown: Picture, where: Any, titled: bool = True) -> None:
 
 def interruptible(done: int, total: int) -> None:
     """A progress callback that shows nothing. Reading the state lets Streamlit stop a stale script."""
-    st.session_state.get("_page")
+    if get_script_run_ctx(suppress_warning=True):  # A download is made outside the script.
+        st.session_state.get("_page")

@@ -164,18 +164,19 @@ class Choice(Setting[Any]):
         allowed = list(self.options if only is None else only)
         if self.value not in allowed:
             self.set(self.default if self.default in allowed else allowed[0])
-        return self._draw(widget, options=allowed, format_func=self.options.__getitem__, **options)
+        return self._draw(widget, options=allowed, **{"format_func": self.options.__getitem__} | options)
 
     def menu(self, only: Sequence[Any] | None = None, **options: Any) -> Any:
         return self._among(st.selectbox, only, **options)
 
-    def buttons(self, only: Sequence[Any] | None = None, hide_label: bool = False) -> Any:
+    def buttons(self, only: Sequence[Any] | None = None, hide_label: bool = False, **options: Any) -> Any:
         return self._among(
             st.segmented_control,
             only,
             required=True,
             wrap=True,
             label_visibility="collapsed" if hide_label else "visible",
+            **options,
         )
 
     def ladder(self) -> Any:
@@ -225,6 +226,12 @@ class Text(Setting[str]):
 
     def box(self, **options: Any) -> str:
         return self._draw(st.text_input, max_chars=_MOST_CHARACTERS, **options)
+
+    def menu(self, options: Mapping[str, str]) -> str:
+        """For choices that depend on the data. Another value is kept, and shown as the default."""
+        shown = self.value if self.value in options else self.default
+        self._draw(st.selectbox, shown, options=list(options), format_func=options.__getitem__)
+        return shown
 
 
 @dataclass(frozen=True)

@@ -1,256 +1,243 @@
-"""The one sample that follows the user from page to page, and what is assumed about it."""
+"""The one analysis that follows the user from page to page. It is made afresh from the page's settings in each run."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from typing import Any, NamedTuple
 
-import pandas as pd
 import streamlit as st
 
-from mixtests.dashboard.common import shell, show
-from mixtests.dashboard.common.settings import Choice, Number, Several
-from mixtests.dashboard.inputs import simulator, table_panel, upload
-from mixtests.data.examples import EXAMPLES, load_example
+from mixtests.analysis.analysis import Analysis
+from mixtests.analysis.saved import Saved
+from mixtests.analysis.settings import Settings
+from mixtests.analysis.sources import Example, Source
+from mixtests.dashboard.common import conclusion, shell, show
+from mixtests.dashboard.inputs import choices, data, upload
+from mixtests.dashboard.inputs.data import EXAMPLE, SOURCE, STAND_IN
+from mixtests.dashboard.inputs.upload import FILE, PASTE, Upload
 from mixtests.data.files.reading import Reading
-from mixtests.data.simulated import COVARIATE
 from mixtests.errors import InputError
-from mixtests.fitting.premise import Premise, settle
+from mixtests.fitting.premise import Premise
+from mixtests.procedures.inputs.from_premise import is_simple
 from mixtests.report import code
 
-SOURCE = Choice(
-    "source", "Data", "example", {"example": "Example", "upload": "File", "paste": "Paste", "simulate": "Simulate"}
-)
-EXAMPLE = Choice("example", "Example", "coal", {key: example.title for key, example in EXAMPLES.items()})
-CUTOFF = Number(
-    "longer_than",
-    "Test only what lasted longer than",
-    0.0,
-    0.0,
-    1e15,
-    help="Shorter durations are left out, and the cut-off becomes the entry. 0 keeps all.",
-)
-RUNNING_FROM = Number(
-    "running_from",
-    "Time-out",
-    0.0,
-    0.0,
-    1e15,
-    help="Ends at or after this time had not ended, and are taken as still running there. 0 takes all as recorded.",
-)
-
-BASELINE = Choice(
-    "baseline",
-    "One population would be",
-    "exponential",
-    {
-        "exponential": "Exponential",
-        "weibull": "Weibull, shape unknown",
-        "weibull-known": "Weibull, shape known",
-        "rayleigh": "Rayleigh",
-        "gompertz": "Gompertz",
-        "loglogistic": "Log-logistic",
-        "lognormal": "Log-normal",
-    },
-    help="The baseline. Hidden groups are taken to differ from it by a factor on the hazard.",
-)
-KNOWN_SHAPE = Number("baseline_shape", "Shape", 1.5, 0.05, 20.0, 0.1)
-SIGMA = Number("baseline_sigma", "Spread of the logarithm (σ)", 1.0, 0.05, 10.0, 0.1)
-KNOWN_SCALE = Number(
-    "baseline_scale",
-    "Scale, in the data's unit",
-    0.0,
-    0.0,
-    1e15,
-    help="The median, or for Gompertz the time in which the hazard grows by e. It must be known beforehand.",
-)
-_PARAMETERS = {
-    "weibull-known": (KNOWN_SHAPE,),
-    "gompertz": (KNOWN_SCALE,),
-    "loglogistic": (KNOWN_SHAPE, KNOWN_SCALE),
-    "lognormal": (SIGMA, KNOWN_SCALE),
-}
-RECORDED = Choice("recorded", "Rounding", "auto", {"auto": "Detect", "exact": "None", "step": "Set"})
-STEP = Number("step", "Step", 1.0, 1e-15, 1e15)
-RULE = Choice(
-    "rule",
-    "Rule",
-    "auto",
-    {"auto": "Infer", "up": "Up", "nearest": "To the nearest", "down": "Down", "middle": "Class midpoints"},
-)
-
-_BADGES = {"Your file": "green", "Your numbers": "green", "Example": "gray", "Simulated": "gray", "Stand-in": "orange"}
+_BADGES = {"Your file": "green", "Your numbers": "green", "Example": "gray", "Simulated": "gray", STAND_IN: "orange"}
 _NOT_KEPT = {
-    "upload": "No file is loaded, so an example stands in. A reload or a link does not keep a file: choose yours.",
-    "paste": "These numbers are an example. A reload or a link does not keep pasted numbers: paste yours over them.",
+    FILE: "No file is loaded, so an example stands in. A link holds no file: choose yours.",
+    PASTE: "These numbers are an example. A link holds no pasted numbers: paste yours over them.",
 }
+_MOST_REPLICATIONS = max(choices.REPLICATIONS.options)
+_OF_ONE_SAMPLE = ("model", "components", "never_ends", "second_reading")
 
 
-@dataclass(frozen=True, eq=False)
-class Current:
+def _opened() -> dict[str, tuple[Any, Any]]:
+    """By setting: what the controls showed when a saved analysis was opened, and what that analysis holds."""
+    if held := data.own():
+        return held.opened
+    identity, opened = st.session_state.get("_opened_example", (None, {}))
+    return opened if identity == st.session_state["_data"] else {}
+
+
+def _made(chosen: data.Data, given: dict[str, Any], opened: dict[str, tuple[Any, Any]]) -> Analysis:
+    """A saved setting that its control cannot show stands until that control is moved."""
+    shown = vars(Settings.of(**given))
+    saved = {name: value for name, (then, value) in opened.items() if name in given and shown[name] == then}
+    found = Analysis(chosen.source, chosen.options, Settings.of(**given | saved), conclusion.interruptible)
+    # One earlier analysis is kept of each kind, so that closing a series does not repeat all the others.
+    earlier = st.session_state.setdefault("_analyses", {})
+    for kind, each in list(earlier.items()):
+        if each.source.digest != found.source.digest:
+            del earlier[kind]
+        found.reusing(each)
+    earlier[found.settings.each is None, found.is_many] = found
+    return found
+
+
+def can_have_t_star(analysis: Analysis) -> bool:
+    premise = analysis.premise
+    return premise.baseline.estimates_shape and is_simple(premise) and not premise.sample.censored
+
+
+def _from_the_controls(opened: dict[str, tuple[Any, Any]]) -> Analysis:
+    chosen, given = data.chosen(), choices.of_the_test() | {"tests": None}
+    found = _made(chosen, given, opened)
+    if choices.EACH.value in found.series_columns:
+        found = _made(chosen, given := given | {"each": choices.EACH.value}, opened)
+        assert found.series_labels is not None
+        if not 0 < choices.SERIES.value <= len(labels := found.series_labels.unique()):
+            return found
+        found = _made(chosen, given := given | {"series": labels[choices.SERIES.value - 1]}, opened)
+    given |= dict.fromkeys(_OF_ONE_SAMPLE) | choices.of_the_model(bool(found.reading.sample.censored))
+    given["t_star"] = can_have_t_star(found) and choices.T_STAR.value
+    with suppress(InputError):  # The page that asks the questions says what is wrong with them.
+        return _made(chosen, given | choices.questions(), opened)
+    return _made(chosen, given, opened)
+
+
+def _open(saved: Saved) -> None:
+    """Put a saved analysis on the controls. Its data are in place."""
+    settings = saved.settings
+    if (settings.replications or 0) > _MOST_REPLICATIONS:
+        raise InputError(
+            f"The saved analysis asks for {settings.replications:,} replications, and the dashboard's limit is "
+            f"{_MOST_REPLICATIONS:,}. Run it with `mixtests test --settings`."
+        )
+    data.drop_settings_of_other_data()
+    choices.show_on_the_controls(settings)
+    held, opened = data.own(), dict[str, tuple[Any, Any]]()
+    if held:
+        held.opened = opened
+    else:
+        st.session_state["_opened_example"] = st.session_state["_data"], opened
+    if settings.series is not None and (labels := _from_the_controls({}).series_labels) is not None:
+        choices.SERIES.set(next((1 + at for at, each in enumerate(labels.unique()) if each == settings.series), 0))
+    shown = vars(_from_the_controls({}).settings)
+    opened |= {name: (shown[name], value) for name, value in vars(settings).items() if value != shown[name]}
+    opened.pop("explain", None)  # A page always explains.
+
+
+def _its_data(saved: Saved, when_opened: Upload | None) -> Source | None:
+    """One that holds none takes the file in use if that is its own, and otherwise the next."""
+    now = upload.held(FILE)
+    if saved.held is None and now and (now is not when_opened or now.source.digest == saved.digest):
+        return now.source
+    return saved.held
+
+
+def open_what_waits() -> None:
+    state = st.session_state
+    if "_to_open" not in state or (source := _its_data(*state["_to_open"])) is None:
+        return
+    saved, _ = state.pop("_to_open")
+    try:
+        if isinstance(source, Example):
+            SOURCE.set("example")
+            EXAMPLE.set(source.key)
+            data.drop_settings_of_other_data()
+            data.covariates().set(tuple(saved.options.get("covariates", ())))
+            choices.CUTOFF.set(float(saved.options.get("longer_than", 0)))
+        else:
+            SOURCE.set(FILE)
+            upload.hold(FILE, source, saved.options)
+            which = "its own data" if source.digest == saved.digest else f"other data than its own, {saved.name}"
+            state["_opened_on"] = source.digest, f"The saved analysis is open, on {which}."
+        _open(saved)
+    except InputError as error:
+        state["_refused"] = error
+
+
+def _of_a_saved_analysis(analysis: Analysis) -> None:
+    state = st.session_state
+    if "_refused" in state:
+        show.problem(state.pop("_refused"))
+    if "_to_open" in state:
+        saved, held = state["_to_open"]
+        text = f"**The saved analysis waits for its data.** Open {show.plain(saved.name)}, or a newer file like it."
+        st.warning(text, icon=":material/upload_file:")
+        with st.container(horizontal=True):
+            if held:
+                label = f"Run it on {show.plain(held.source.name)}"
+                st.button(label, on_click=state.__setitem__, args=("_to_open", (saved, None)))
+            st.button("Cancel", on_click=state.pop, args=("_to_open",))
+    digest, said = state.get("_opened_on", ("", ""))
+    standing = {name: value for name, (_, value) in _opened().items() if getattr(analysis.settings, name) == value}
+    if standing:
+        listed = "; ".join(f"{name} = {value}" for name, value in standing.items())
+        said += f" It also sets what the controls cannot show: {listed}."
+    if digest == analysis.source.digest or standing:
+        st.caption(show.plain(said))
+
+
+def _name(analysis: Analysis, with_link: bool) -> None:
+    owner, reading = data.chosen().owner, analysis.reading
+    if owner == STAND_IN:
+        st.warning(f"**Not your data.** {_NOT_KEPT[SOURCE.value]}", icon=":material/swap_horiz:")
+    name = analysis.title
+    if SOURCE.value == PASTE:
+        name = "Example numbers" if owner == STAND_IN else name.replace(analysis.source.name, "Pasted numbers", 1)
+    if owner.startswith("Your"):
+        name += f", {reading.description}"
+    facts = [reading.summary]
+    if not analysis.is_many and analysis.premise.rounding:
+        facts.append(str(analysis.premise.rounding))
+    if not analysis.is_many and with_link:
+        facts.append(f"{analysis.premise.baseline.name} baseline")
+    shell.about(f"{name}, n = {reading.sample.n:,}")
+    with st.container(horizontal=True, vertical_alignment="center", key="whose"):
+        st.markdown(f":{_BADGES[owner]}-badge[{owner}] **{show.plain(name)}**: {'; '.join(facts)}.", width="content")
+        if analysis.settings.series is not None and not with_link:
+            st.button(
+                "All series", type="tertiary", icon=":material/grid_view:", on_click=choices.SERIES.set, args=(0,)
+            )
+        if with_link:
+            shell.link("sample", "Change the sample")
+        if (held := data.own()) and not held.is_example:
+            upload.keep_over_a_reload(SOURCE.value, held)
+
+
+def analysis(with_link: bool = False) -> Analysis:
+    """It is named at this place on the page. So call this once, above the answer.
+
+    `with_link` is for a page that does not choose the data.
+    """
+    data.drop_settings_of_other_data()
+    try:
+        found = _from_the_controls(_opened())
+        _of_a_saved_analysis(found)
+        _name(found, with_link)
+    except InputError as error:
+        show.problem(error)
+        if with_link:
+            shell.link("sample", "Mend the sample")
+        st.stop()
+    return found
+
+
+def one_sample() -> Analysis:
+    """For a page that has nothing to say of many series at once."""
+    if (found := analysis(with_link=True)).is_many:
+        st.info("These are many series. Open one of them to see it here.")
+        shell.link("sample", "Choose a series")
+        st.stop()
+    return found
+
+
+def series_menu() -> None:
+    try:
+        columns = _made(data.chosen(), choices.of_the_test(), {}).series_columns
+    except InputError:
+        return
+    if columns:
+        choices.EACH.menu({"": "No: one sample", **{name: name for name in columns}})
+    if not choices.EACH.value:
+        choices.SERIES.set(0)
+
+
+class Current(NamedTuple):
+    """For a page that needs the sample, and none of its results."""
+
     title: str
-    owner: str  # One of `_BADGES`.
     reading: Reading
     premise: Premise
     loader: str  # Python that sets `sample`.
-    credit: str
-    offered: Callable[[], pd.DataFrame]  # The columns that could be covariates.
 
-
-def _own() -> upload.Upload | None:
-    return None if SOURCE.value in ("example", "simulate") else upload.kept(SOURCE.value)
-
-
-def _covariates() -> Several:
-    """The built-in data's covariates, which a link can name. An upload's are among its columns' roles."""
-    if SOURCE.value == "simulate":
-        names = [COVARIATE] * (simulator.TIME_RATIO.value != 1)
-    else:
-        names = list(load_example(EXAMPLE.value).other_columns)
-    return Several("covariates", "Allow for", (), {name: name for name in names}, help="Columns to use as covariates.")
-
-
-def add_covariate(name: str) -> None:
-    if own := _own():
-        upload.choose(own, covariates=(*own.settled_choices().covariates, name))
-    else:
-        _covariates().set((*_covariates().value, name))
-
-
-def use_entry(time: float) -> None:
-    if own := _own():
-        upload.choose(own, entry=time)
-    else:
-        CUTOFF.set(time)
-
-
-def _data() -> tuple[str, str, Reading, str, str, Callable[[], pd.DataFrame]]:
-    kind = SOURCE.value
-    if own := _own():
-        reading = own.reading
-        title, owner = own.name, "Your file"
-        if kind == "paste":
-            title, owner = ("Example numbers", "Stand-in") if own.is_example else ("Pasted numbers", "Your numbers")
-        return title, owner, reading, own.loader, "", lambda: reading.other_columns
-    covariates, cutoff = _covariates().value, CUTOFF.value
-    if kind == "simulate":
-        reading, loader, truth, columns = simulator.simulated(bool(covariates), cutoff)
-        return "Simulated sample", "Simulated", reading, loader, truth, lambda: columns
-    example, options = EXAMPLES[EXAMPLE.value], {"covariates": list(covariates) or None, "longer_than": cutoff or None}
-    reading = load_example(EXAMPLE.value, covariates=covariates, longer_than=cutoff or None)
-    credit = f"{example.about} Source: {example.source}. Licence: {example.licence}."
-    loader = f"reading = {code.call('mixtests.load_example', EXAMPLE.value, **options)}\nsample = reading.sample"
-    owner = "Stand-in" if kind == "upload" else "Example"
-    return example.title, owner, reading, loader, credit, lambda: reading.other_columns
-
-
-def _baseline() -> str:
-    name, values = BASELINE.value, [setting.value for setting in _PARAMETERS.get(BASELINE.value, ())]
-    if 0 in values:
-        raise InputError(
-            "Give the baseline's scale, in the unit of the data. It should be known beforehand, not fitted to them."
-        )
-    return f"{name.removesuffix('-known')}:{','.join(map(repr, values))}" if values else name
-
-
-def _read() -> Current:
-    title, owner, reading, loader, credit, offered = _data()
-    if RUNNING_FROM.value:
-        reading, loader = code.running_from(reading, loader, RUNNING_FROM.value)
-    resolution = STEP.value if RECORDED.value == "step" else "auto" if RECORDED.value == "auto" else 0
-    key = (reading.sample.digest, _baseline(), resolution, RULE.value)
-    if st.session_state.get("_premise", (None,))[0] != key:  # It holds the fits, so it is worth keeping.
-        st.session_state["_premise"] = key, settle(reading.sample, None, *key[1:])
-    return Current(title, owner, reading, st.session_state["_premise"][1], loader, credit, offered)
-
-
-def _name(found: Current, with_link: bool) -> None:
-    reading, premise = found.reading, found.premise
-    if found.owner == "Stand-in":
-        st.warning(f"**Not your data.** {_NOT_KEPT[SOURCE.value]}", icon=":material/swap_horiz:")
-    name = found.title + f", {reading.description}" * found.owner.startswith("Your")
-    facts = [reading.summary, premise.rounding, with_link and f"{premise.baseline.name} baseline"]
-    with st.container(horizontal=True, vertical_alignment="center", key="whose"):
-        badge = f":{_BADGES[found.owner]}-badge[{found.owner}]"
-        st.markdown(f"{badge} **{show.plain(name)}**: {'; '.join(map(str, filter(None, facts)))}.", width="content")
-        if with_link:
-            shell.link("sample", "Change the sample")
+    @classmethod
+    def of(cls, found: Analysis) -> "Current":
+        return cls(found.title, found.reading, found.premise, code.loader(found))
 
 
 def current() -> Current:
-    """The sample, which is named at this place on the page. So call it once, above the answer."""
-    _name(found := _read(), with_link=False)
-    return found
+    return Current.of(analysis())
+
+
+def current_with_link() -> Current:
+    return Current.of(one_sample())
+
+
+def chooser() -> None:
+    open_what_waits()
+    data.picker()
+    data.drop_settings_of_other_data()
+    data.details()
 
 
 def is_users_own() -> bool:
     return SOURCE.value != SOURCE.default or EXAMPLE.value != EXAMPLE.default
-
-
-def _new_data() -> None:
-    """Rounding, a cut-off and a time-out belong to one data set."""
-    RUNNING_FROM.set(RUNNING_FROM.default)
-    CUTOFF.set(CUTOFF.default)
-    RECORDED.set(RECORDED.default)
-    RULE.set(RULE.default)
-
-
-def _file_in_use() -> None:
-    """Streamlit's uploader forgets its file on a change of page, and cannot be given it back."""
-    if (own := upload.kept("upload")) and st.session_state.get("file") is None:
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            st.markdown(f":material/draft: In use: **{show.plain(own.name)}**")
-            st.button("Remove", type="tertiary", icon=":material/close:", on_click=upload.forget)
-
-
-def chooser() -> None:
-    kind = SOURCE.buttons(hide_label=True)
-    if kind == "simulate":
-        simulator.sliders()
-    elif kind == "paste":
-        upload.paste_box()
-    else:
-        if kind == "example":
-            EXAMPLE.menu()
-        upload.file_picker(lambda: SOURCE.set("upload"))
-        if kind == "upload":
-            _file_in_use()
-    own = upload.kept(kind)
-    if own:
-        table_panel.draw(own)
-    elif (covariates := _covariates()).options:
-        covariates.menu()
-    identity = (kind, own.serial if own else EXAMPLE.value if kind == "example" else None)
-    if st.session_state.setdefault("_data_identity", identity) != identity:
-        st.session_state["_data_identity"] = identity
-        _new_data()
-
-
-def baseline_controls() -> None:
-    for setting in _PARAMETERS.get(BASELINE.menu(), ()):
-        setting.box()
-
-
-def cutoff_control() -> None:
-    """An upload has its own cut-off, among the settings of its table."""
-    RUNNING_FROM.box()
-    if _own() is None:
-        CUTOFF.box()
-
-
-def rounding_controls() -> None:
-    recorded = RECORDED.buttons()
-    if recorded == "step":
-        STEP.box()
-    if recorded != "exact":
-        RULE.menu()
-
-
-def current_with_link() -> Current:
-    """For pages that use the sample but do not choose it."""
-    try:
-        found = _read()
-    except InputError as error:
-        show.problem(error)
-        shell.link("sample", "Mend the sample")
-        st.stop()
-    _name(found, with_link=True)
-    return found

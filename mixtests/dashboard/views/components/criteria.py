@@ -5,12 +5,11 @@ import math
 import pandas as pd
 import streamlit as st
 
+from mixtests.analysis.analysis import Analysis
 from mixtests.conclusion.counting import reconcile
-from mixtests.conclusion.result import Explanation
 from mixtests.dashboard.common import show
 from mixtests.dashboard.common.live import Status
 from mixtests.dashboard.common.settings import Choice
-from mixtests.dashboard.inputs.subject import Subject
 from mixtests.diagnosis.components import (
     REPLICATIONS,
     ComponentCount,
@@ -35,10 +34,10 @@ FIRST_STEP = Choice(
 )
 
 
-def replications(subject: Subject) -> int:
+def replications(analysis: Analysis) -> int:
     """Enough to reject at α, and fewer for a very large sample."""
-    usual = REPLICATIONS if default_replications(subject.premise.sample.n) > 499 else 99
-    return max(usual, math.ceil(2 / subject.alpha) - 1)
+    usual = REPLICATIONS if default_replications(analysis.premise.sample.n) > 499 else 99
+    return max(usual, math.ceil(2 / analysis.settings.alpha) - 1)
 
 
 def _comparison(table: pd.DataFrame) -> None:
@@ -50,8 +49,8 @@ def _comparison(table: pd.DataFrame) -> None:
     st.table(shown.rename(index=str), border="horizontal", hide_index=False)
 
 
-def _nonparametric(subject: Subject) -> MixingDistribution | None:
-    premise = subject.premise
+def _nonparametric(analysis: Analysis) -> MixingDistribution | None:
+    premise = analysis.premise
     words, picture = st.columns([1, 1.4], gap="medium")
     with words:
         show.heading("With any number")
@@ -98,11 +97,11 @@ class Steps:
         self.first_step = FIRST_STEP.buttons(hide_label=True)
         self._place, self._status = st.empty(), Status()
 
-    def run(self, subject: Subject) -> ComponentCount | None:
-        count, alpha, each = None, subject.alpha, replications(subject)
+    def run(self, analysis: Analysis) -> ComponentCount | None:
+        count, alpha, each = None, analysis.settings.alpha, replications(analysis)
         try:
             for count in sequential_steps(
-                subject.premise, self.first_step, alpha, each, subject.plan.seed, self._status
+                analysis.premise, self.first_step, alpha, each, analysis.plan.seed, self._status
             ):
                 self._place.table(_steps_table(count), border="horizontal", hide_index=True)
         except InputError as error:
@@ -113,27 +112,30 @@ class Steps:
         return count
 
 
-def _python(subject: Subject) -> str:
-    premise = code.Source("why.diagnosis.premise")
-    steps = FIRST_STEP.value, subject.alpha, replications(subject), subject.plan.seed
-    return subject.python(
+def _python(analysis: Analysis) -> str:
+    premise = code.Source("analysis.premise")
+    steps = FIRST_STEP.value, analysis.settings.alpha, replications(analysis), analysis.plan.seed
+    return code.analysis(
+        analysis,
         f"count = {code.call('mixtests.count_components', premise, *steps)}",
         f"best = {code.call('mixtests.mixing_distribution', premise)}",
         "print(count, best.fit)",
     )
 
 
-def other_counts(subject: Subject, why: Explanation) -> None:
-    name = subject.premise.baseline.name
+def other_counts(analysis: Analysis) -> None:
+    name = analysis.premise.baseline.name
     with show.on_request(f"The papers' ways to count {name} components", FIRST_STEP.value != FIRST_STEP.default):
-        differences, table = st.container(), compare_fits(subject.premise)
+        differences, table = st.container(), compare_fits(analysis.premise)
         left, right = st.columns(2, gap="medium")
         with left:
             _comparison(table)
         with right:
             steps = Steps()
-        best, count = _nonparametric(subject), steps.run(subject)
-        lines = reconcile(why, table, count.components if count else None, best.fit.components if best else None)
+        best, count = _nonparametric(analysis), steps.run(analysis)
+        lines = reconcile(
+            analysis.explanation, table, count.components if count else None, best.fit.components if best else None
+        )
         differences.markdown("\n".join(f"- {show.plain(line)}" for line in lines))
         if count:
-            show.takeaway({"Fits": table.copy, "Steps": count.steps.copy}, _python(subject))
+            show.takeaway({"Fits": table.copy, "Steps": count.steps.copy}, _python(analysis))

@@ -1,64 +1,76 @@
-"""One simulation feeds the whole page. A section lays out its place, and returns what fills it as results arrive."""
+"""One simulation feeds the whole page. A part lays out its place, and returns what fills it as results arrive."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
+import streamlit as st
+
+from mixtests.analysis.analysis import Analysis
+from mixtests.dashboard.common import sections, show
 from mixtests.dashboard.common.live import Status, follow
-from mixtests.dashboard.inputs.subject import Subject
 from mixtests.diagnosis.curves import band_request
 from mixtests.diagnosis.outcome import Outcome
 from mixtests.diagnosis.verdict import Verdict
+from mixtests.errors import InputError
 from mixtests.procedures.procedure import Cost
 from mixtests.simulation.engine import Run
 
 
 @dataclass(frozen=True, eq=False)
 class SoFar:
-    subject: Subject
+    analysis: Analysis
     run: Run
     verdict: Verdict
+    outcome: Outcome  # On which the verdict rests.
     final: bool  # Whether the verdict is.
 
     @cached_property
     def outcomes(self) -> dict[str, Outcome]:
-        return self.subject.plan.outcomes(self.run, self.subject.alpha)
+        return self.analysis.plan.outcomes(self.run, self.analysis.settings.alpha)
 
 
 Fill = Callable[[SoFar], object]
 
 
-def once(draw: Fill, ready: Callable[[SoFar], bool] = lambda _: True) -> Fill:
-    pending = [draw]
-    return lambda so_far: pending.pop()(so_far) if pending and ready(so_far) else None
+def later(draw: Callable[[], object], place: Any = None, last: bool = False) -> Fill:
+    """Draws once, when the verdict is final, or with `last` when every test is. Bad input spoils only this place."""
+    pending = [place or st.container()]
+
+    def fill(so_far: SoFar) -> None:
+        if pending and (so_far.run.done if last else so_far.final):
+            with pending.pop():
+                try:
+                    draw()
+                except InputError as error:
+                    show.problem(error)
+
+    return fill
 
 
-def verdict_is_final(so_far: SoFar) -> bool:
-    return so_far.final
+def section(analysis: Analysis, key: str, folded_as: str = "", last: bool = False) -> Fill:
+    place = show.on_request(folded_as).container(key=key) if folded_as else None
+    return later(lambda: sections.draw(analysis, key, titled=not folded_as), place, last)
 
 
-def band_is_final(so_far: SoFar) -> bool:
-    request = band_request(so_far.subject.plan)
-    return all(len(values) == request.replications for values in so_far.run.values(request).values())
-
-
-def fill_as_results_arrive(subject: Subject, status: Status, fills: Iterable[Fill | None]) -> None:
+def fill_as_results_arrive(analysis: Analysis, status: Status, fills: Iterable[Fill | None]) -> None:
     """The verdict first, then the pictures' bands, then the slower tests. `fills` are called in their order."""
-    plan, sections = subject.plan, [fill for fill in fills if fill]
-    first, *later = plan.stages(with_verdict=True)
-    stages = [[*first, band_request(plan)], *later]
-    if subject.groups:
-        stages[-1:-1] = subject.groups.stages
+    plan, parts = analysis.plan, [fill for fill in fills if fill]
+    first, *rest = plan.stages(with_verdict=True)
+    stages = [[*first, band_request(plan)], *rest]
+    if analysis.group_plan:
+        stages[-1:-1] = analysis.group_plan.stages
 
     def draw(run: Run) -> bool:
-        verdict, outcome = plan.verdict(run, subject.alpha)
+        verdict, outcome = plan.verdict(run, analysis.settings.alpha)
         if verdict is None:
             return False
-        so_far = SoFar(subject, run, verdict, plan.saturated or outcome.replications == plan.replications)
+        so_far = SoFar(analysis, run, verdict, outcome, plan.saturated or outcome.replications == plan.replications)
         unfinished = [each.test for each in so_far.outcomes.values() if each.replications < plan.replications]
         if all(plan.left_out(test) or test.cost(plan.setting) == Cost.MANY_FITS for test in unfinished):
             status.remark = "All but the slowest tests are final."
-        for fill in sections:
+        for fill in parts:
             fill(so_far)
         return True
 

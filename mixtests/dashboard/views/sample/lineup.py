@@ -2,18 +2,18 @@
 
 import streamlit as st
 
+from mixtests.analysis.analysis import Analysis
 from mixtests.dashboard.common import lineup
 from mixtests.dashboard.common.settings import Switch
-from mixtests.dashboard.inputs.subject import Subject
 
 WANTED = Switch("lineup", "Could you pick this sample out of a lineup?", False)
 
 
-def offer(subject: Subject) -> None:
+def offer(analysis: Analysis) -> None:
     if WANTED.toggle():
         st.caption(
-            f"One panel is this sample. The other 19 are simulated from one {subject.premise.baseline.name} "
+            f"One panel is this sample. The other 19 are simulated from one {analysis.premise.baseline.name} "
             "population, and censored and rounded as it was. Each is drawn on the scale of its own one-population fit. "
             "It is a fair test only for someone who has not seen the sample's pictures, so ask a colleague."
         )
-        lineup.play(subject.premise)
+        lineup.play(analysis.premise)

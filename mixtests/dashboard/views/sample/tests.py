@@ -1,11 +1,10 @@
-"""The tests: all p-values in one picture, their table, and one test in detail."""
+"""The tests: the verdict with all p-values in one picture, their table, and one test in detail."""
 
-import pandas as pd
 import streamlit as st
 
-from mixtests.dashboard.common import controls, show
+from mixtests.analysis.analysis import Analysis
+from mixtests.dashboard.common import controls, sections, show
 from mixtests.dashboard.common.settings import Choice
-from mixtests.dashboard.inputs.subject import Subject
 from mixtests.dashboard.views.sample.arrival import Fill, SoFar
 from mixtests.diagnosis.outcome import Outcome
 from mixtests.diagnosis.plan import Plan
@@ -14,55 +13,42 @@ from mixtests.figures import explanation
 from mixtests.figures.sample import HEIGHT, null_distribution
 from mixtests.procedures.procedure import SingleTest
 from mixtests.report import reference
-from mixtests.report.tables import readable_outcomes
 from mixtests.simulation.scenario import Scenario
 from mixtests.words import format_p
 
 DETAIL = Choice("test", "Test", VERDICT_TEST.key, controls.TEST_NAMES)
 
 
-def _styled(outcomes: dict[str, Outcome]) -> pd.DataFrame:
-    table = readable_outcomes(outcomes)
-    table["Decision"] = table["Decision"].replace({"rejects": ":orange[**rejects**]"})
-    for column in ("Statistic", "Critical value"):  # Two parts to a line.
-        table[column] = table[column].str.replace(r"^([^,]+,[^,]+), ", "\\1,  \n", regex=True)
-    return table.rename(index={VERDICT_TEST.key: f"**{VERDICT_TEST.key}**"})
-
-
-def every_test(subject: Subject) -> Fill:
-    plan, reasons = subject.plan, dict[str, list[str]]()
-    for test in plan.tests:
-        reasons.setdefault(plan.left_out(test) or "", []).append(test.name)
+def verdict_and_p_values(analysis: Analysis) -> Fill:
+    plan, alpha = analysis.plan, analysis.settings.alpha
     running = [test.key for test in plan.tests if not plan.left_out(test)]
-    picture, words = st.columns([1.4, 1], gap="medium")
-    with picture:
-        slot = show.Slot(explanation.p_values_height(len(running))) if running else None
-    with words:
-        st.markdown(
-            f"These tests speak of the {subject.premise.baseline.name} baseline alone. They can show that this is not "
-            "one such population, and cannot show why. The verdict rests on the "
-            f"**{VERDICT_TEST.name}** test alone, this project's own, since the smallest of many p-values would "
-            "overstate the evidence. AD-DS is the papers' recommendation."
-        )
-        verdict = st.empty()
-        for reason, names in reasons.items():
-            if reason:
-                st.caption(f"Not run ({reason}): {'; '.join(names) if running else 'every test'}.")
-    with st.expander("The tests as a table"):
-        st.caption("A combined test rejects when any part exceeds its critical value.")
-        table = st.container(key="tests").empty()
+    words = st.empty()
+    slot = show.Slot(explanation.p_values_height(len(running))) if running else None
 
     def fill(so_far: SoFar) -> None:
-        outcomes = so_far.outcomes
-        if slot:
-            shown = {key: outcomes[key] for key in running}
-            slot.draw(
-                [each.replications for each in shown.values()], lambda: explanation.p_values(shown, subject.alpha)
+        outcome, one = so_far.outcome, f"one {plan.premise.baseline.name} population"
+        if outcome.note:
+            words.markdown(f"**No test can be run:** {outcome.note}.")
+        else:
+            decision = "rejects" if outcome.reject else "does not reject"
+            words.markdown(
+                f"**The test {decision} {show.plain(one)}:** p\u00a0=\u00a0{format_p(outcome.p_value)}"
+                + ("." if so_far.final else " so far."),
+                help=f"The verdict rests on the {VERDICT_TEST.name} test alone, which is this project's own and was "
+                "named in advance. AD-DS is the papers' recommendation.",
             )
-        verdict.caption(f"The test's own verdict{' so far' * (not so_far.final)}: {show.plain(so_far.verdict)}")
-        table.table(_styled(outcomes), border="horizontal")
+        if slot:
+            shown = {key: so_far.outcomes[key] for key in running}
+            slot.draw([each.replications for each in shown.values()], lambda: explanation.p_values(shown, alpha))
 
     return fill
+
+
+def table(analysis: Analysis) -> None:
+    section = analysis.section("tests")
+    assert section is not None
+    sections.blocks(section.blocks)
+    sections.downloads(analysis, section.downloads)
 
 
 def _in_words(outcome: Outcome, plan: Plan) -> str:
@@ -83,8 +69,8 @@ def _in_words(outcome: Outcome, plan: Plan) -> str:
     return text + "".join(parts)
 
 
-def one_test(subject: Subject) -> Fill | None:
-    runnable = {test.key: test for test in subject.plan.tests if not subject.plan.left_out(test)}
+def one_test(analysis: Analysis) -> Fill | None:
+    runnable = {test.key: test for test in analysis.plan.tests if not analysis.plan.left_out(test)}
     if not runnable:
         return None
     show.heading("One test in detail")
@@ -101,7 +87,7 @@ def one_test(subject: Subject) -> Fill | None:
     def fill(so_far: SoFar) -> None:
         outcome = so_far.outcomes[test.key]
         if not outcome.note:
-            slot.draw(outcome.replications, lambda: null_distribution(outcome, subject.alpha))
-            result.markdown(_in_words(outcome, subject.plan))
+            slot.draw(outcome.replications, lambda: null_distribution(outcome, analysis.settings.alpha))
+            result.markdown(_in_words(outcome, analysis.plan))
 
     return fill

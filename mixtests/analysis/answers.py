@@ -1,106 +1,93 @@
-"""The questions asked of a conclusion, and their answers. The page, the report and the command line share them."""
+"""The questions that suit a sample, and their answers in words."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mixtests.arrays import Floats
+from mixtests.analysis.settings import Settings
 from mixtests.conclusion.result import Explanation
 from mixtests.conclusion.wording.phrases import follow_up, time_in_words
-from mixtests.errors import InputError
-from mixtests.figures.sample import is_wide
 from mixtests.fitting.answers.decisions import burn_in_in_words
 from mixtests.fitting.answers.questions import BEFORE, BEYOND, NEVER_REACHED
-from mixtests.report import code
+from mixtests.fitting.fit import Fit
+from mixtests.models.combinations import name_of
 from mixtests.words import format_number, format_percent, listed
 
-QUANTILES, SURVIVAL, MEAN = "Time by which a share has ended", "Share that lasts longer", "Mean within a horizon"
-TO_COME, BURN_IN, CUTOFFS = "Ends to come", "Burn-in", "Cut-offs between the groups"
 USUAL_SHARES = (0.1, 0.5, 0.9, 0.99)
+# By method: the title, and the title when it is asked at an age.
+_TITLES = {
+    "quantile": ("Time by which a share has ended", "Remaining life: the further time by which a share has ended"),
+    "survival": ("Share that lasts longer", "Remaining life: the share that lasts a further time"),
+    "restricted_mean": ("Mean within a horizon", "Remaining life: its mean within a further horizon"),
+    "ends_to_come": ("Ends to come",),
+    "burn_in": ("Burn-in",),
+    "cutoffs": ("Cut-offs between the groups",),
+}
+
+
+class Question(NamedTuple):
+    method: str
+    arguments: list[Any]
+    given: dict[str, Any]  # The age and the covariates at which it is asked.
+    volunteered: bool = False
+
+    @property
+    def title(self) -> str:
+        """It names the age and covariates, so that no table can be read without them."""
+        age, covariates = self.given.get("age"), self.given.get("covariates", {})
+        title = f"{_TITLES[self.method][1]}, from the age {age:,.6g}" if age else _TITLES[self.method][0]
+        values = listed([f"{name} = {value}" for name, value in covariates.items()])
+        return f"{title}, at {values}" if values else title
+
+    def put_to(self, answering: Fit | Explanation) -> pd.DataFrame:
+        table: pd.DataFrame = getattr(answering, self.method)(*self.arguments, **self.given)
+        if "age" in self.given:
+            table["age"] = self.given["age"]
+        table.attrs |= {"method": self.method, "volunteered": self.volunteered}
+        return table
 
 
 def rounded(time: float) -> float:
     return float(f"{time:.1g}")
 
 
-def typical_time(why: Explanation) -> float:
+def typical_time(fit: Fit) -> float:
     """A round number near the median, and within the follow-up."""
-    fit = why.fit
     times = np.geomspace((last := follow_up(fit)) / 1e6, last, 200)
     return rounded(min(times[np.abs(fit.sf(times) - 0.5).argmin()], 0.7 * last))
 
 
-def usual_horizon(why: Explanation) -> float:
-    return rounded(follow_up(why.fit) / 10)
+def usual_horizon(fit: Fit) -> float:
+    return rounded(follow_up(fit) / 10)
 
 
-def times_to_draw(why: Explanation, *marks: float) -> Floats:
-    """From the first ends to a little past the follow-up, and to any mark that is not absurdly far out."""
-    times, last = why.fit.premise.sample.middles, follow_up(why.fit)
-    first, near = float(np.quantile(times[times > 0], 0.002)), [each for each in marks if 0 < each < 1e3 * last]
-    first, last = min([first, *near]), 1.15 * max([last, *near])
-    return np.geomspace(first, last, 80) if is_wide([why.fit]) else np.linspace(0, last, 81)
-
-
-def risk_falls_early(why: Explanation) -> bool:
-    fit, sample = why.fit, why.fit.premise.sample
+def suits_burn_in(fit: Fit) -> bool:
+    sample = fit.premise.sample
     ends = sample.middles[sample.events & (sample.middles > 0)]
     hazards = fit.hazard(np.quantile(ends, [0.01, 0.05, 0.15, 0.3, 0.5]))
     return bool(hazards[1] < hazards[0] * 1.001 and hazards.min() < hazards[0] / 1.2)
 
 
-def covariates_in(text: str) -> dict[str, str] | None:
-    """From "age=60, site=north"."""
-    pairs = [part.rpartition("=") for part in text.split(",") if part.strip()]
-    if not all(name.strip() for name, _, _ in pairs):
-        raise InputError(f"Give the covariates as name=value, with commas between them, not as {text!r}.")
-    return {name.strip(): value.strip() for name, _, value in pairs} or None
-
-
-@dataclass(frozen=True)
-class Asked:
+def questions(settings: Settings, why: Explanation, fit: Fit) -> list[Question]:
     """A mission or horizon that is not given is a round time that suits the sample, if the question does."""
-
-    shares: tuple[float, ...] = USUAL_SHARES
-    times: tuple[float, ...] = ()
-    age: float = 0.0
-    mission: float | None = None
-    horizon: float | None = None
-    covariates: Mapping[str, str] | None = field(default=None, hash=False)
-
-    def _calls(self, why: Explanation) -> dict[str, tuple[str, list[Any], dict[str, Any]]]:
-        at = {"covariates": dict(self.covariates)} if self.covariates else {}
-        of_those = at | ({"age": self.age} if self.age else {})
-        calls: dict[str, tuple[str, list[Any], dict[str, Any]]] = {
-            QUANTILES: ("quantile", [list(self.shares)], of_those)
-        }
-        if self.times:
-            calls[SURVIVAL] = "survival", [list(self.times)], of_those
-            calls[MEAN] = "restricted_mean", [list(self.times)], of_those
-        if why.fit.premise.sample.censored or self.horizon is not None:
-            horizon = usual_horizon(why) if self.horizon is None else self.horizon
-            calls[TO_COME] = "ends_to_come", [[horizon]], {}
-        if self.mission is not None or risk_falls_early(why):
-            calls[BURN_IN] = "burn_in", [typical_time(why) if self.mission is None else self.mission], at
-        return calls | ({CUTOFFS: ("cutoffs", [], at)} if why.conclusion == "groups" else {})
-
-    def answers(self, why: Explanation) -> dict[str, pd.DataFrame]:
-        """By title. Each table's `attrs` has the Python that gives it, and its method's name."""
-        found = {}
-        for title, (method, arguments, settings) in self._calls(why).items():
-            source = code.call(f"why.{method}", *arguments, **settings)
-            if source not in (kept := why.shared(_kept)):  # So that a new question repeats none of the others.
-                kept[source] = getattr(why, method)(*arguments, **settings)
-                kept[source].attrs |= {"code": source, "method": method}
-            found[title] = kept[source]
-        return found
-
-
-def _kept(_: Explanation) -> dict[str, pd.DataFrame]:
-    return {}
+    at: dict[str, Any] = {"covariates": dict(settings.at)} if settings.at else {}
+    of_those = at | ({"age": settings.age} if settings.age else {})
+    found = [Question("quantile", [list(settings.quantiles or USUAL_SHARES)], of_those)]
+    if settings.survival_at:
+        found += [Question(each, [list(settings.survival_at)], of_those) for each in ("survival", "restricted_mean")]
+    if settings.horizon is not None:
+        found.append(Question("ends_to_come", [[settings.horizon]], {}))
+    elif fit.premise.sample.running:
+        found.append(Question("ends_to_come", [[usual_horizon(fit)]], {}, volunteered=True))
+    if settings.mission is not None:
+        found.append(Question("burn_in", [settings.mission], at))
+    elif suits_burn_in(fit):
+        found.append(Question("burn_in", [typical_time(fit)], at, volunteered=True))
+    if why.conclusion == "groups" if fit is why.fit else fit.components > 1:
+        found.append(Question("cutoffs", [], at, volunteered=True))
+    return found
 
 
 def _rests_on(row: pd.Series) -> str:
@@ -138,8 +125,10 @@ def mean_in_words(table: pd.DataFrame, unit: str) -> str:
     return f"Within that time, a unit lasts {time_in_words(estimate, unit)} on average ({bounds})."
 
 
-def basis_in_words(why: Explanation) -> str:
+def basis_in_words(why: Explanation, fit: Fit) -> str:
     """What the numbers rest on."""
+    if fit is not why.fit:
+        return f"These numbers are from the model that you chose, {name_of(fit.model)}. The bounds take it as right."
     model, found = why.finding.model, []
     if why.from_own_curve:
         return "As every model is off, numbers and bounds come from the sample's own curve."

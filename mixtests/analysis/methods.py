@@ -1,10 +1,12 @@
 """A paragraph that says how a result was reached, ready to paste into a paper."""
 
+from mixtests.conclusion.evidence.candidates import SINGLE
 from mixtests.conclusion.evidence.gathered import ORDER_SHARE
-from mixtests.conclusion.evidence.rivals import SINGLE
 from mixtests.conclusion.result import Explanation
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.verdict import VERDICT_TEST
+from mixtests.fitting.fit import Fit
+from mixtests.models.combinations import name_of
 from mixtests.version import __version__
 from mixtests.words import format_p, listed
 
@@ -43,7 +45,7 @@ def _observed(diagnosis: Diagnosis) -> str:
 
 
 def _compared(why: Explanation) -> str:
-    models, order = why.evidence.rivals.models, why.evidence.order
+    models, order = why.evidence.candidates.models, why.evidence.order
     singles = [each.called.removeprefix("one ") for each in models if each.kind == SINGLE]
     text = (
         f"As a rejection need not mean distinct groups (Mosler & Seidel, 2001, §5), {len(singles)} models of one "
@@ -62,7 +64,7 @@ def _compared(why: Explanation) -> str:
     return f"{text} {why.headline}. {why.sentences[0]}"
 
 
-def methods_paragraph(diagnosis: Diagnosis, why: Explanation | None) -> str:
+def methods_paragraph(diagnosis: Diagnosis, why: Explanation | None, fit: Fit) -> str:
     """It cites each part of the test by its own source. `references_of` lists them."""
     plan, covariates = diagnosis.plan, diagnosis.premise.sample.covariates
     given = f", with {covariates} as covariates," if covariates else ""
@@ -79,4 +81,12 @@ def methods_paragraph(diagnosis: Diagnosis, why: Explanation | None) -> str:
         "simulated with the very algorithm used on the data (Seidel, Mosler & Alker, 2000b), from "
         f"{plan.replications:,} samples observed as the data were{refitted} (seed {plan.seed}). {result}"
     )
-    return f"{text} {_compared(why)}" if why else text
+    if why is None:
+        return text
+    text += f" {_compared(why)}"
+    if fit is not why.fit:
+        text += (
+            f" The estimates that we report are instead those of a model of our choice, {name_of(fit.model)}, with "
+            "bounds from its profile likelihood."
+        )
+    return text

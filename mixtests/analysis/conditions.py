@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 from mixtests.conclusion.conditions import ConditionComparison, compare_conditions
 from mixtests.conclusion.result import Explanation
-from mixtests.data.files.reading import Reading
+from mixtests.data.files.reading import MOST_LABELS, Reading
 from mixtests.errors import InputError
 from mixtests.fitting.search.strata import BOTH, SHARES
-from mixtests.report import code
 from mixtests.simulation.progress import ProgressLike
 
 _MOST_COVARIATES = 3  # That are tried as conditions.
@@ -18,7 +17,6 @@ class Compared(NamedTuple):
     column: str
     found: ConditionComparison
     is_covariate: bool
-    code: str
 
     @property
     def warning(self) -> str:
@@ -46,29 +44,26 @@ def _columns(why: Explanation, reading: Reading) -> dict[str, bool]:
     )
 
 
-def _compared(why: Explanation, reading: Reading, progress: ProgressLike) -> Compared | None:
+def compared(why: Explanation, reading: Reading, progress: ProgressLike = None) -> Compared | str | None:
+    """By the column that is marked as the group, by which the rows are stacked, or that acts on the shares.
+
+    Where a marked column cannot be compared, the reason.
+    """
     diagnosis, covariates = why.diagnosis, reading.sample.covariates
     settings = diagnosis.alpha, max(_REPLICATIONS, round(2 / diagnosis.alpha)), diagnosis.plan.seed
+    refusal = None
+    if reading.groups is not None and (count := len(set(reading.groups))) > MOST_LABELS:
+        refusal = (
+            f"The {count:,} groups are not compared as conditions, as the limit is {MOST_LABELS}. For a conclusion on "
+            "each, analyse them as series (--each)."
+        )
     for column, wanted in _columns(why, reading).items():
         try:
             found = compare_conditions(diagnosis.premise, reading.labels[column], None, *settings, progress=progress)
-        except InputError:  # Too few ends in a condition. The verdicts within the groups say so.
+        except InputError as error:
+            if wanted:
+                refusal = f"The values of {column} are not compared as conditions. {error}"
             continue
         if wanted or found.differs in (SHARES, BOTH):
-            labels = code.Source(f"reading.labels[{column!r}]")
-            source = code.call(
-                "mixtests.compare_conditions", code.Source("why.diagnosis.premise"), labels, None, *settings
-            )
-            return Compared(column, found, bool(covariates and column in covariates.frame), source)
-    return None
-
-
-def _kept(_: Explanation) -> list[Compared | None]:
-    return []
-
-
-def compared(why: Explanation, reading: Reading, progress: ProgressLike = None) -> Compared | None:
-    """The column that is marked as the group, by which the rows are stacked, or that acts on the shares."""
-    if not (kept := why.shared(_kept)):
-        kept.append(_compared(why, reading, progress))
-    return kept[0]
+            return Compared(column, found, bool(covariates and column in covariates.frame))
+    return refusal

@@ -1,0 +1,108 @@
+"""Which pictures go with each section of an analysis. The pages and the report show the same ones."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mixtests.analysis.analysis import Analysis
+from mixtests.analysis.conditions import Compared
+from mixtests.arrays import Floats
+from mixtests.conclusion.wording.phrases import follow_up
+from mixtests.diagnosis.curves import band_request, residual_gap, time_on_test_gap
+from mixtests.figures import series
+from mixtests.figures.sample import is_wide, null_distribution
+from mixtests.fitting.fit import Fit
+from mixtests.report import pictures as draw
+from mixtests.report.pictures import Picture
+from mixtests.simulation.engine import simulate
+
+SERIES_DRAWN = 24
+
+
+def times_to_draw(fit: Fit, *marks: float) -> Floats:
+    """From the first ends to a little past the follow-up, and to any mark that is not absurdly far out."""
+    times, last = fit.premise.sample.middles, follow_up(fit)
+    first, near = float(np.quantile(times[times > 0], 0.002)), [each for each in marks if 0 < each < 1e3 * last]
+    first, last = min([first, *near]), 1.15 * max([last, *near])
+    return np.geomspace(first, last, 80) if is_wide([fit]) else np.linspace(0, last, 81)
+
+
+def fits_shown(analysis: Analysis) -> dict[str, Fit]:
+    """The analysis's fit comes last."""
+    fit = analysis.fit
+    if not analysis.settings.explain:
+        return {fit.name: fit}
+    why = analysis.explanation
+    return (
+        {why.finding.model.name: why.fit, f"Your choice: {fit.name}": fit} if analysis.is_chosen else draw.fits_of(why)
+    )
+
+
+def _fit(analysis: Analysis) -> list[Picture]:
+    if not analysis.settings.explain:
+        return []
+    why, unit = analysis.explanation, analysis.reading.unit
+    return [
+        draw.main_picture(why, fits_shown(analysis), unit) if analysis.is_chosen else draw.conclusion_picture(why, unit)
+    ]
+
+
+def _gaps(analysis: Analysis) -> dict[Callable[..., Floats], Floats]:
+    return dict(simulate(band_request(analysis.plan), analysis.progress))
+
+
+def _further(analysis: Analysis) -> list[Picture]:
+    unit, shown = analysis.reading.unit, [each.title for each in _fit(analysis)]
+    order = draw.order_picture(analysis.explanation, unit) if analysis.settings.explain else None
+    on_test = draw.time_on_test_picture(analysis.premise, _gaps(analysis)[time_on_test_gap], analysis.settings.alpha)
+    found = [order, *draw.fit_pictures(fits_shown(analysis), unit), on_test]
+    return [each for each in found if each and each.title not in shown]
+
+
+def _conditions(analysis: Analysis) -> list[Picture]:
+    compared = analysis.conditions
+    return [draw.conditions_picture(compared.found, analysis.reading.unit)] if isinstance(compared, Compared) else []
+
+
+def _covariates(analysis: Analysis) -> list[Picture]:
+    return [
+        draw.forest_picture(draw.fits_to_draw(analysis.fit, analysis.heterogeneity)),
+        draw.residual_picture(analysis.premise, _gaps(analysis)[residual_gap], analysis.settings.alpha),
+    ]
+
+
+def _tests(analysis: Analysis) -> list[Picture]:
+    if (outcome := analysis.verdict.verdict_outcome).note:
+        return []
+    caption = "Its values on simulated single populations."
+    return [Picture("The verdict's test", caption, null_distribution(outcome, analysis.settings.alpha))]
+
+
+def series_drawn(analysis: Analysis, first: int) -> list[str]:
+    found = analysis.each
+    return [label for label in found.table.index if label in found.sketches][first : first + SERIES_DRAWN]
+
+
+def series_picture(analysis: Analysis, first: int = 0) -> Picture:
+    found, labels = analysis.each, series_drawn(analysis, first)
+    caption = (
+        "The share still running, against time on a log scale. Dots are the series, the grey line is one population of "
+        "the baseline, and the coloured line is the conclusion's fit, in orange where the series is a discovery."
+    )
+    figure = series.side_by_side({label: found.sketches[label] for label in labels}, found.discoveries.index)
+    return Picture("The series, by their evidence", caption, figure)
+
+
+_BY_SECTION: dict[str, Callable[[Analysis], list[Picture]]] = {
+    "series": lambda analysis: [series_picture(analysis)],
+    "fit": _fit,
+    "conditions": _conditions,
+    "covariates": _covariates,
+    "units": lambda analysis: [draw.units_picture(analysis.units)] if analysis.units else [],
+    "pictures": _further,
+    "tests": _tests,
+}
+
+
+def pictures_of(analysis: Analysis, section: str) -> list[Picture]:
+    return _BY_SECTION[section](analysis) if section in _BY_SECTION else []

@@ -12,7 +12,7 @@ import pandas as pd
 
 from mixtests.analysis.settings import NAMES, Settings
 from mixtests.analysis.sources import Example, File, Frame, InMemory, Options, Source
-from mixtests.conclusion.result import _as_dates as as_dates
+from mixtests.conclusion.result import as_dates
 from mixtests.data.examples import EXAMPLES
 from mixtests.data.files.choices import OPTIONS
 from mixtests.data.files.reading import Reading

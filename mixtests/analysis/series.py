@@ -14,8 +14,7 @@ from mixtests.conclusion.result import Explanation, explain
 from mixtests.data.files.reading import Reading
 from mixtests.data.sample import MIN_DURATIONS
 from mixtests.diagnosis import curves
-from mixtests.diagnosis.groups import NO_LABEL
-from mixtests.diagnosis.groups import _part as part_of
+from mixtests.diagnosis.groups import NO_LABEL, part_of
 from mixtests.errors import InputError
 from mixtests.simulation.progress import ProgressLike, reporting
 from mixtests.words import format_p, listed

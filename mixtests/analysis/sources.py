@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from mixtests.conclusion.result import _as_dates as as_dates
+from mixtests.conclusion.result import as_dates
 from mixtests.data.examples import EXAMPLES, load_example
 from mixtests.data.files.formats.recognition import check_bytes
 from mixtests.data.files.reading import Reading, read_durations

@@ -10,10 +10,11 @@ from scipy import special
 
 from mixtests import dispatch
 from mixtests.arrays import Column, Floats, Integers
-from mixtests.conclusion.evidence.humps import groups_in, is_rigid
+from mixtests.conclusion.evidence.candidates import FEWEST_UNITS, SLIGHT, STRONG, candidates_of
+from mixtests.conclusion.evidence.modes import groups_in, is_rigid
 from mixtests.conclusion.evidence.parts import with_sample
-from mixtests.conclusion.evidence.rivals import FEWEST_UNITS, SLIGHT, STRONG, rivals_of
-from mixtests.conclusion.rule import SIDE_BY_SIDE, compare
+from mixtests.conclusion.rule import compare
+from mixtests.conclusion.screens import SIDE_BY_SIDE
 from mixtests.conclusion.wording.phrases import by_means, lifetimes, share_in_words
 from mixtests.data.columns import aligned, one_column
 from mixtests.data.files.reading import MOST_LABELS
@@ -188,8 +189,8 @@ def _without_the_labels(premise: Premise, codes: Integers) -> Premise:
 
 
 def _candidates(premise: Premise) -> list[Model]:
-    pooled = compare(rivals := rivals_of(premise)).model
-    found: list[Model] = [each.fit.model for each in (pooled, rivals.law) if each.fit.search.clock == EXPONENTIAL]
+    pooled = compare(table := candidates_of(premise)).model
+    found: list[Model] = [each.fit.model for each in (pooled, table.law) if each.fit.search.clock == EXPONENTIAL]
     for law in _LAWS:
         found += [law, Groups(law, law), *[Groups(law, NEVER)] * bool(premise.sample.censored)]
         found.append(Groups(law, law, law) if law == "exponential" else Groups(law, law, shapes="common"))

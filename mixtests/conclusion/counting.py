@@ -4,7 +4,7 @@ import pandas as pd
 
 from mixtests.conclusion.result import Explanation
 from mixtests.diagnosis.components import components_in_words
-from mixtests.fitting.mixture_fit import mixture_model
+from mixtests.fitting.components import mixture_model
 from mixtests.words import listed
 
 

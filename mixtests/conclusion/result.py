@@ -1,7 +1,7 @@
 """`explain`, and the result that it returns."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, wraps
 from itertools import pairwise
@@ -11,17 +11,20 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.arrays import Column
 from mixtests.conclusion.evidence.adequacy import misfit_of
-from mixtests.conclusion.evidence.candidates import Candidate, by_bic
+from mixtests.conclusion.evidence.candidates import Candidate, as_laws, by_bic
 from mixtests.conclusion.evidence.changes import levels_of
 from mixtests.conclusion.evidence.gathered import Evidence
 from mixtests.conclusion.evidence.parts import Tester
 from mixtests.conclusion.rule import Case, Finding, decide
-from mixtests.conclusion.weighing import weighed
+from mixtests.conclusion.table import YES
+from mixtests.conclusion.weighing import groups_of, weighed
 from mixtests.conclusion.wording.notes import notes
-from mixtests.conclusion.wording.sentences import Words, words_for
+from mixtests.conclusion.wording.phrases import Words
+from mixtests.conclusion.wording.sentences import words_for
+from mixtests.conclusion.wording.undecided import what_would_decide
 from mixtests.data.files.reading import Reading
 from mixtests.data.sample import Durations
 from mixtests.diagnosis.result import Diagnosis, diagnose
@@ -29,18 +32,20 @@ from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.display import Block, Displayed, plain_records, printable
 from mixtests.errors import InputError, SeedLike, result_of
 from mixtests.fitting.answers.bounds import Curve
-from mixtests.fitting.answers.decisions import Decisions
+from mixtests.fitting.answers.causes import CauseAnswers
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.premise import Arguments, honours_settings
 from mixtests.memo import Memo
 from mixtests.models.baselines import BaselineLike
+from mixtests.models.families import Family
 from mixtests.simulation.engine import current_engine
 from mixtests.simulation.progress import ProgressLike
 
+Laws = str | Family | Iterable[str | Family] | None
 _MODELS_SHOWN = 6
 
 
-def _as_dates(dates: Any, size: int) -> pd.Series | None:
+def as_dates(dates: Any, size: int) -> pd.Series | None:
     if dates is None:
         return None
     try:
@@ -54,7 +59,7 @@ def _as_dates(dates: Any, size: int) -> pd.Series | None:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Explanation(Decisions, Memo, Displayed):
+class Explanation(CauseAnswers, Memo, Displayed):
     """What `explain` returns. As a string it is one paragraph.
 
     Its numbers, such as `quantile`, are those of `fit`. Their bounds also allow for the models that the sample cannot
@@ -64,6 +69,11 @@ class Explanation(Decisions, Memo, Displayed):
     ----------
     conclusion, headline : str
         The label, and the answer in a few words.
+    claims : dict
+        "yes", "no" or "open" for each of "differs" (from one population of the baseline), "mixture" (it behaves as a
+        mixture of the baseline) and "groups" (there are distinct groups).
+    ratio_at_least : float
+        A 95% lower bound on v, the slowest mean over the fastest. It is 1 unless the claim of a mixture is "yes".
     fit : Fit
         The model of the headline, in which components that share one mode are one group.
     groups : pandas.DataFrame
@@ -91,9 +101,10 @@ class Explanation(Decisions, Memo, Displayed):
         progress: ProgressLike = None,
         *,
         reading: Reading | None = None,
+        among: Laws = None,
     ) -> "Explanation":
         """For a diagnosis that is already at hand."""
-        plan, size = diagnosis.plan, diagnosis.premise.sample.low.size
+        plan, size, laws = diagnosis.plan, diagnosis.premise.sample.low.size, as_laws(among)
         if reading is None:
             reading = diagnosis.reading or Reading(diagnosis.premise.sample, "")
         reading = result_of("reading", reading, Reading, "read_durations")
@@ -101,17 +112,31 @@ class Explanation(Decisions, Memo, Displayed):
             raise InputError(f"The reading has {reading.sample.low.size:,} rows, and the sample has {size:,}.")
         current_engine().finish([[plan.verdict_request]], progress)
         tester = Tester(diagnosis.alpha, plan.replications, plan.seed, progress)
-        dated = _as_dates(reading.dates if dates is None else dates, size)
-        evidence = Evidence(diagnosis, dated, tester, unit or reading.unit, reading.labels)
+        dated = as_dates(reading.dates if dates is None else dates, size)
+        evidence = Evidence(diagnosis, dated, tester, unit or reading.unit, reading.labels, laws)
         return cls(evidence, decide(evidence))
+
+    @property
+    def claims(self) -> dict[str, str]:
+        return {"differs": self.finding.differs, "mixture": self.finding.mixture, "groups": self.finding.groups}
+
+    @property
+    def ratio_at_least(self) -> float:
+        mixing = self.evidence.candidates.mixing if self.finding.mixture == YES else None
+        return mixing.ratio_at_least if mixing else 1.0
+
+    @property
+    def among(self) -> tuple[str, ...]:
+        """The laws that a group was said to follow. Empty if every law was tried."""
+        return self.evidence.among
 
     @property
     def fit(self) -> Fit:
         return self.finding.model.described
 
-    @property
+    @cached_property
     def groups(self) -> pd.DataFrame:
-        return self.fit.groups
+        return groups_of(self)
 
     @property
     def levels(self) -> pd.DataFrame | None:
@@ -126,7 +151,7 @@ class Explanation(Decisions, Memo, Displayed):
 
     @property
     def readings(self) -> dict[str, Fit]:
-        both = [self.finding.model, self.finding.other if self.finding.case is Case.TIE else None]
+        both = [self.finding.model, self.finding.other if self.finding.case in (Case.MIXTURE, Case.TIE) else None]
         return {each.name: each.described for each in both if each}
 
     @property
@@ -159,8 +184,14 @@ class Explanation(Decisions, Memo, Displayed):
         return self._central is not self.fit
 
     @cached_property
-    def words(self) -> Words:
+    def _first_words(self) -> Words:
+        """Without what would decide a tie, which takes a simulation that a headline does not need."""
         return words_for(self.evidence, self.finding)
+
+    @cached_property
+    def words(self) -> Words:
+        first = self._first_words
+        return first._replace(next_step=f"{first.next_step} {what_would_decide(self.evidence, self.finding)}".strip())
 
     @property
     def conclusion(self) -> str:
@@ -178,7 +209,7 @@ class Explanation(Decisions, Memo, Displayed):
 
     @property
     def headline(self) -> str:
-        return self.words.headline
+        return self._first_words.headline
 
     @property
     def sentences(self) -> tuple[str, ...]:
@@ -209,7 +240,8 @@ class Explanation(Decisions, Memo, Displayed):
     @cached_property
     def ranked(self) -> list[Candidate]:
         changes = (model for change in self.evidence.changes for model in change.models)
-        return sorted([*self.evidence.candidates.models, *changes], key=by_bic)
+        found = {each.name: each for each in (self.finding.model, *self.evidence.candidates.models, *changes)}
+        return sorted(found.values(), key=by_bic)
 
     @property
     def fits(self) -> dict[str, Fit]:
@@ -228,6 +260,9 @@ class Explanation(Decisions, Memo, Displayed):
         return {
             "conclusion": self.conclusion,
             "headline": self.headline,
+            "claims": self.claims,
+            "ratio_at_least": self.ratio_at_least,
+            "among": list(self.among),
             "sentences": list(self.sentences),
             "notes": self.notes,
             "model": model.name,
@@ -253,7 +288,7 @@ class Explanation(Decisions, Memo, Displayed):
 
     def plot(self, unit: str = "") -> Figure:
         """The one picture that shows the conclusion."""
-        return door.figure(self, unit)
+        return dispatch.figure(self, unit)
 
 
 def _keeps_a_diagnosis(function: Callable[Arguments, Explanation]) -> Callable[Arguments, Explanation]:
@@ -289,6 +324,7 @@ def explain(
     dates: Column | None = None,
     progress: ProgressLike = None,
     reading: Reading | None = None,
+    among: Laws = None,
 ) -> Explanation:
     """Say what best explains a sample: one population, groups, one smooth law, the order, a few rows, or covariates.
 
@@ -310,12 +346,15 @@ def explain(
         True draws a bar. A function is called with the work done and the work in all.
     reading : Reading, optional
         Where the sample came from, for its unit, dates and columns, if `durations` is not that reading itself.
+    among : str or several, optional
+        The law that each group is known to follow: "exponential", or keys of `FAMILIES`. No other is then tried, and
+        every component is a group. Exponential states are counted by the sequential tests of `count_components`.
 
     Returns
     -------
     Explanation
-        `conclusion` is one label, `headline` and `sentences` say it in words, and `to_frame()` ranks the models.
-        The conclusion is "undecided" when the sample cannot tell.
+        `claims` holds what all the standing explanations share, and `headline` and `sentences` say it in words.
+        `conclusion` is one label, which is "undecided" if several stand. `to_frame()` ranks the models.
 
     References
     ----------
@@ -333,4 +372,4 @@ def explain(
             durations, VERDICT_TEST, alpha, replications, seed, baseline, events, resolution,
             rounding=rounding, progress=progress,
         )  # fmt: skip
-    return Explanation.of(durations, dates, "", progress, reading=reading)
+    return Explanation.of(durations, dates, "", progress, reading=reading, among=among)

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from mixtests.conclusion.evidence.adequacy import CLEARLY_OFF, misfit_of
-from mixtests.conclusion.evidence.candidates import Candidate, candidates_of
 from mixtests.conclusion.evidence.gathered import Evidence
 from mixtests.conclusion.own_curve import OwnCurve
 from mixtests.conclusion.rule import Finding
@@ -21,13 +20,6 @@ _NOT_LISTED = 0.3  # The weight of the sample's own curve, which stands for the 
 _UNKNOWN_HAZARD = 0.25  # The variance of its logarithm beyond the data, when every model is off.
 
 
-def _contenders(evidence: Evidence, model: Candidate) -> list[Candidate]:
-    """Those that were fitted to the same rows, with the same covariates."""
-    if model.change:
-        return [each for each in evidence.changes[0].models if not each.unsound]
-    return list(candidates_of(model.fit.premise).sound())
-
-
 def weighed(evidence: Evidence, finding: Finding) -> tuple[Curve, list[tuple[float, Curve]]]:
     """The curve that gives the estimates, then each curve with its weight. Rounding rules that stand count alike."""
     central, found = _by_aic(evidence, finding)
@@ -37,7 +29,7 @@ def weighed(evidence: Evidence, finding: Finding) -> tuple[Curve, list[tuple[flo
 
 def _by_aic(evidence: Evidence, finding: Finding) -> tuple[Curve, list[tuple[float, Curve]]]:
     fit = finding.model.described
-    ranked = sorted(dict.fromkeys([finding.model, *_contenders(evidence, finding.model)]), key=lambda each: each.aic)
+    ranked = sorted(dict.fromkeys([finding.model, *evidence.contenders(finding.model)]), key=lambda each: each.aic)
     weights = {each: math.exp((ranked[0].aic - each.aic) / 2) for each in ranked[:_MOST_MODELS]}
     weights[finding.model] = max(weights.get(finding.model, 0), _HEADLINE * sum(weights.values()))
     found: list[tuple[float, Curve]] = [(w, each.described) for each, w in weights.items() if w >= _LEAST_WEIGHT]

@@ -10,11 +10,8 @@ from mixtests.data.sample import Durations
 from mixtests.diagnosis.outcome import judge
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError, SeedLike, as_seed, whole_number
+from mixtests.fitting.components import baseline_fit, most_components
 from mixtests.fitting.fitted_rows import require_identified
-from mixtests.fitting.mixture_fit import (
-    fit_mixture,
-    most_components,
-)
 from mixtests.fitting.premise import Premise, honours_settings, settle
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.climbing.search import best_fit
@@ -45,8 +42,8 @@ class OneMoreComponent:
 
 def compare_fits(premise: Premise) -> pd.DataFrame:
     """As many of one to five components as the data can determine."""
-    fits = [fit_mixture(premise, k) for k in range(1, most_components(premise) + 1)]
-    rows = [(fit.log_likelihood, fit.aic, fit.bic, sum(map(bool, fit.flags))) for fit in fits]
+    fits = [baseline_fit(premise, k) for k in range(1, most_components(premise) + 1)]
+    rows = [(fit.log_likelihood, fit.aic, fit.bic, int(fit.to_frame()["flag"].astype(bool).sum())) for fit in fits]
     index = pd.RangeIndex(1, len(fits) + 1, name="components")
     return pd.DataFrame(rows, index, ["log_likelihood", "aic", "bic", "flagged"])
 
@@ -90,7 +87,7 @@ def sequential_steps(
     for k in range(1, most_components(premise)):
         measure = OneMoreComponent(k, premise.baseline.estimates_shape)
         test = SingleTest(key="lr", name="", citation="", good_at="", formula="", measure=measure)
-        scenario, data = fitted_scenario(fit_mixture(premise, k)), refitted_batch(premise)
+        scenario, data = fitted_scenario(baseline_fit(premise, k)), refitted_batch(premise)
         if k == 1 and first_step == "ks":
             test, scenario, data = KS, null_scenario(premise), batch_of(premise)
         request = Request(scenario, (test.measure,), replications, whole_number("seed", seed, 0))

@@ -40,7 +40,7 @@ def _holm(p_values: pd.Series) -> pd.Series:
     return (ordered * np.arange(len(ordered), 0, -1)).cummax().clip(upper=1).reindex(p_values.index)
 
 
-def _part(sample: Sample, inside: Flags) -> Sample:
+def part_of(sample: Sample, inside: Flags) -> Sample:
     """A covariate that is constant within a group has nothing to explain there."""
     part = sample.without_covariates().take(inside)
     frame = sample.covariates.frame[inside] if sample.covariates else pd.DataFrame()
@@ -71,7 +71,7 @@ class GroupPlan:
             mean = float(counts @ sample.middles[inside] / max(counts.sum(), 1))
             summary = (label, int(counts.sum()), int(counts[~sample.events[inside]].sum()), mean)
             try:
-                member = replace(premise, sample=_part(sample, inside), rule_inferred=False)
+                member = replace(premise, sample=part_of(sample, inside), rule_inferred=False)
                 plan = replace(
                     Plan.of(member, pooled.tests, pooled.replications, pooled.seed), by_default=pooled.by_default
                 )
@@ -116,10 +116,13 @@ def summarise_groups(table: pd.DataFrame, pooled_verdict: str, alpha: float) -> 
         f"tested, and in {clear or 'none'} after Holm's correction for testing so many."
     )
     if clear:
-        return f"{text} So the grouping does not account for all of the departure."
+        return (
+            f"{text} So the grouping does not account for all of the departure. Those are not one population "
+            "of the baseline, which need not mean that they hold groups of their own."
+        )
     if pooled_verdict == MIXTURE:
         return (
-            f"{text} The pooled mixture may then be no more than the groups' different means, from "
+            f"{text} The pooled rejection may then be no more than the groups' different means, from "
             f"{table['mean'].min():.3g} to {table['mean'].max():.3g}. Small groups can hide a mixture of their own."
         )
     return text
@@ -159,7 +162,8 @@ class GroupDiagnosis(Displayed):
         raise InputError(f"There is no group with the label {label!r}.")
 
     def _display(self) -> list[Block]:
-        return [f"Pooled: {self.pooled.explanation}", self.summary, self.table]
+        worded = {MIXTURE: f"not one {self.pooled.premise.baseline.name} population"}
+        return [f"Pooled: {self.pooled.explanation}", self.summary, self.table.replace({"verdict": worded})]
 
 
 class DiagnosisSettings(TypedDict, total=False):

@@ -8,8 +8,8 @@ from mixtests.arrays import Floats
 from mixtests.diagnosis.outcome import WAITING, Outcome, judge
 from mixtests.diagnosis.verdict import VERDICT_TEST, Verdict, reach_verdict, untestable, verdict_tests
 from mixtests.errors import SeedLike, as_seed, whole_number
+from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.fitted_rows import information
-from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
 from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.inputs.from_premise import batch_of
@@ -58,7 +58,7 @@ class Plan:
         seed: SeedLike,
     ) -> "Plan":
         if premise.sample.intervals or premise.sample.covariates:
-            fit_mixture(premise, 1)  # Refuses data that cannot determine even one population.
+            baseline_fit(premise)  # Refuses data that cannot determine even one population.
         automatic = replications is None
         if replications is None:
             replications = default_replications(premise.sample.n)

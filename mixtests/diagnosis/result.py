@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.arrays import Column
 from mixtests.data.files.reading import Reading
 from mixtests.data.sample import Durations
@@ -20,10 +20,10 @@ from mixtests.diagnosis.plan import FULL_REPLICATIONS, Plan
 from mixtests.diagnosis.verdict import VERDICT_TEST, Verdict
 from mixtests.display import Block, Displayed
 from mixtests.errors import SeedLike
-from mixtests.fitting.mixture_fit import MixtureFit, fit_mixture
 from mixtests.fitting.premise import Premise, honours_settings, settle
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.registry import TestLike
+from mixtests.released.fits import MixtureFit, fit_mixture
 from mixtests.simulation.calibration import require_enough
 from mixtests.simulation.engine import current_engine
 from mixtests.simulation.progress import ProgressLike
@@ -194,7 +194,7 @@ class Diagnosis(Displayed):
 
         `kind` may also be "time-on-test", or "null" for the verdict's test among simulated single populations.
         """
-        return door.figure(self, kind, unit)
+        return dispatch.figure(self, kind, unit)
 
 
 @honours_settings

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixtests.diagnosis.outcome import Outcome
+from mixtests.fitting.components import baseline_fit, most_components
 from mixtests.fitting.fitted_rows import information
-from mixtests.fitting.mixture_fit import fit_mixture, most_components
 from mixtests.fitting.premise import Premise
 from mixtests.models.censoring import kaplan_meier
 from mixtests.procedures.combined import OMNIBUS
@@ -17,7 +17,7 @@ from mixtests.words import format_p, listed
 
 MIXTURE, NO_EVIDENCE, OTHER_DEPARTURE = "mixture", "no-evidence", "other-departure"
 HEADLINES = {
-    MIXTURE: "Evidence of a mixture",
+    MIXTURE: "Not one population of the baseline",
     NO_EVIDENCE: "No evidence of a mixture",
     OTHER_DEPARTURE: "A departure that no mixture of the baseline explains",
 }
@@ -33,10 +33,11 @@ class Verdict:
 
     label: str
     sentences: tuple[str, ...]
+    family: str = "exponential"
 
     @property
     def headline(self) -> str:
-        return HEADLINES[self.label]
+        return f"Not one {self.family} population" if self.label == MIXTURE else HEADLINES[self.label]
 
     def __str__(self) -> str:
         return " ".join([self.headline + ".", *self.sentences])
@@ -71,7 +72,7 @@ def _what_fired(outcome: Outcome, setting: Setting) -> str:
 
 def _two_groups_gain_little(premise: Premise) -> bool:
     return most_components(premise) > 1 and (
-        fit_mixture(premise, 2).log_likelihood - fit_mixture(premise, 1).log_likelihood < _LEAST_GAIN
+        baseline_fit(premise, 2).log_likelihood - baseline_fit(premise).log_likelihood < _LEAST_GAIN
     )
 
 
@@ -103,13 +104,14 @@ def reach_verdict(premise: Premise, setting: Setting, main: Outcome, check: Outc
     elif main.reject:
         label = MIXTURE
         other = "one population of another shape" if setting.estimated_shape else "one population whose hazard falls"
-        caution = f"A wrong baseline can also cause a rejection: {other} can look the same."
+        caution = f"A mixture would do that, but so would a wrong baseline: {other} can look the same."
         sentences = [found, _what_fired(main, setting), caution]
     else:
         label = NO_EVIDENCE
         sentences = [
             found,
             "That is not proof of homogeneity: a mild mixture or a small group could go unseen.",
+            "Nor does it show that the baseline fits, as the test looks only for too much spread.",
         ]
     sentences.append(f"This verdict speaks of the {family} baseline alone, and not of groups of other shapes.")
     if main.p_low < alpha < main.p_high:
@@ -119,4 +121,4 @@ def reach_verdict(premise: Premise, setting: Setting, main: Outcome, check: Outc
             f"With {premise.sample.n:,} durations even a slight departure shows, so mind its size: the share still "
             f"running differs from one population's by at most {100 * largest_gap(premise):.2g} percentage points."
         )
-    return Verdict(label, tuple(sentences))
+    return Verdict(label, tuple(sentences), family)

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from mixtests import door
+from mixtests import dispatch
 from mixtests.diagnosis.result import Diagnosis, diagnose
 from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.display import Block, Displayed
 from mixtests.errors import result_of
-from mixtests.fitting.mixture_fit import MixtureFit, fit_mixture
 from mixtests.models.baselines import EXPONENTIAL, EstimatedWeibull
+from mixtests.released.fits import MixtureFit, fit_mixture
 from mixtests.simulation.progress import ProgressLike
 from mixtests.words import format_p
 
@@ -57,7 +57,7 @@ class WeibullCheck(Displayed):
 
     def plot(self, kind: str = "survival", unit: str = "") -> Figure:
         """One Weibull beside two exponentials, as in `MixtureFit.plot`."""
-        return door.figure(self, kind, unit)
+        return dispatch.figure(self, kind, unit)
 
 
 def mixture_or_weibull(diagnosis: Diagnosis, progress: ProgressLike = None) -> WeibullCheck:

@@ -109,9 +109,8 @@ def log_time_histogram(premise: Premise, fits: Fits, unit: str, parts: Fit | Non
     counts = axis(
         "Count, on a √ scale", (0, top), tickvals=np.sqrt(marks), ticktext=[f"{mark:,.10g}" for mark in marks]
     )
-    return figure(
-        [_outline(bins, np.sqrt(bins.heights)), *lines], axis(duration_title(unit), span, log=True), counts, HEIGHT
-    )
+    traces, across = [_outline(bins, np.sqrt(bins.heights)), *lines], axis(duration_title(unit), span, log=True)
+    return figure(traces, across, counts, HEIGHT, meta={"curve": "counts", "units": premise.sample.n * float(width)})
 
 
 def _running_title(premise: Premise) -> str:
@@ -132,7 +131,7 @@ def log_survival(premise: Premise, fits: Fits, unit: str) -> go.Figure:
         *_fit_lines(premise, fits, at, "sf"),
     ]
     limits = (limits[0], limits[0] ** -0.015)
-    return figure(traces, across, axis(_running_title(premise), limits, log=True), HEIGHT)
+    return figure(traces, across, axis(_running_title(premise), limits, log=True), HEIGHT, meta={"curve": "survival"})
 
 
 def hazard(premise: Premise, fits: Fits, unit: str) -> go.Figure:
@@ -173,6 +172,7 @@ def weibull_plot(premise: Premise, fits: Fits, unit: str) -> go.Figure:
         axis(duration_title(unit), span, log=True),
         ended,
         HEIGHT,
+        meta={"curve": "cumulative hazard"},
     )
 
 

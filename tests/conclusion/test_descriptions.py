@@ -106,7 +106,7 @@ def test_order_does_not_hide_groups(rng):
 def test_undecided_gives_both_readings_and_what_would_settle_it(rng):
     why = explain(rng.permutation(np.append(quantiles(120), 4 * quantiles(120))))
     assert why.conclusion == "undecided" and sorted(fit.components for fit in why.readings.values()) == [1, 2]
-    assert re.search(r"about [\d,]+ more units", str(why)) and "differ by at most" in str(why)
+    assert re.search(r"about [\d,]+ more units", str(why)) and "smooth spread of rates fits as well" in str(why)
     assert np.isfinite(why.quantile(0.9)[["low", "high"]].to_numpy()).all()
 
 

@@ -93,14 +93,19 @@ def test_one_wild_value_does_not_make_groups():
     assert (why.conclusion, why.rows) == ("undecided", [8])
 
 
-@pytest.mark.parametrize(("ratio", "n"), [(4, 240), (5, 200), (5.5, 240), (5.5, 3_000), (9, 100), (9, 70)])
-def test_the_claim_of_groups_is_as_strong_as_their_lead(ratio, n):
+@pytest.mark.parametrize(
+    ("ratio", "n", "headline"),
+    [
+        (4, 240, "Not one exponential population: these behave as a mixture"),
+        (5.5, 240, "Not one exponential population: these behave as a mixture"),
+        (9, 70, "Probably two groups"),
+        (5.5, 3_000, "Two distinct groups"),
+    ],
+)
+def test_the_headline_claims_as_much_as_the_sample_shows(ratio, n, headline):
     why = explain(np.random.default_rng(0).permutation(np.append(quantiles(n // 2), ratio * quantiles(n // 2))))
-    table = why.to_frame().query("caution == ''")
-    lead = table.query("kind == 'single law'")["bic"].min() - table.loc["Two exponentials", "bic"]
-    assert why.conclusion == ("groups" if lead >= (0 if ratio > 7 else 4) else "undecided")
-    assert why.conclusion != "groups" or f"by {lead:.1f} in BIC" in str(why)
-    assert why.headline.startswith("Probably") == (why.conclusion == "groups" and lead < 2) == (n == 70)
+    assert why.headline.startswith(headline) and 1 < why.ratio_at_least < ratio
+    assert why.claims == {"differs": "yes", "mixture": "yes", "groups": "yes" if "groups" in headline else "open"}
 
 
 def test_a_tiny_departure_does_not_hide_the_description():

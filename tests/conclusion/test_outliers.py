@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mixtests.conclusion.evidence import outliers
-from mixtests.conclusion.rule import RARE
+from mixtests.conclusion.screens import RARE
 from mixtests.fitting.premise import settle
 
 

@@ -48,7 +48,7 @@ def test_an_end_right_at_its_limit_is_no_outlier():
 def test_simulated_units_follow_the_truncated_mixture():
     entry, limits = np.array([0, 0.5]), np.array([1.0, 4.0])
     lifetimes = Lifetimes(TWO, EXPONENTIAL, 1.0, 1.0, (), 0.0)
-    times = lifetimes.draw(np.random.default_rng(0), 5_000, entry, np.empty((2, 0)), limits)
+    times = lifetimes.draw_within(np.random.default_rng(0), 5_000, entry, np.empty((2, 0)), limits)
     shares = (TWO.sf(entry) - TWO.sf(times)) / (TWO.sf(entry) - TWO.sf(limits))
     assert stats.kstest(shares, "uniform").pvalue.min() > FALSE_ALARMS / 2
 

@@ -1,23 +1,26 @@
 """Every model that could describe a sample, fitted on the one likelihood."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import combinations
 
 import numpy as np
 
 from mixtests.conclusion.evidence.adequacy import GAP_THAT_MATTERS, is_off
 from mixtests.conclusion.evidence.modes import groups_in, is_rigid
+from mixtests.conclusion.table import Row
 from mixtests.diagnosis.dead_time import FALSE_ALARMS, dead_time
 from mixtests.errors import InputError
 from mixtests.fitting import cautions
+from mixtests.fitting.components import baseline_fit, mixture_of, most_components
 from mixtests.fitting.fit import Fit, estimate_of
-from mixtests.fitting.mixture_fit import FamilyFit, mixture_of
+from mixtests.fitting.mixing import Mixing
 from mixtests.fitting.premise import Premise
 from mixtests.models.baselines import EXPONENTIAL, EstimatedWeibull
 from mixtests.models.combinations import MOST_PARTS, NEVER, Causes, Delayed, Groups, Model, name_of
-from mixtests.models.families import FAMILIES
+from mixtests.models.families import FAMILIES, Family, as_family
 from mixtests.words import capitalised, in_words
 
 SINGLE, GROUPS, CHANGE = "single law", "groups", "change along the rows"
@@ -25,6 +28,10 @@ SLIGHT, STRONG, DECISIVE = 2.0, 6.0, 10.0  # Leads in BIC, graded as by Kass & R
 FEWEST_UNITS = 5  # In a group.
 CAUSES = Causes("weibull", "weibull")
 _DELAYED = ("weibull", "lognormal", "lomax")
+FEW_ENDS = 50
+_APART = 7.0  # Exponentials whose means are nearer than this can pass for a smooth spread of rates.
+_BENDING = 1.5  # What a mixture that can imitate other laws adds to its freedom, for each parameter beyond two.
+_PLAIN = ("exponential", "weibull", "lognormal")
 _IN_GROUPS = ("weibull", "lognormal", "gamma", "loglogistic")
 _STEEP_START = 1.5  # Past this the generalised gamma's −Q, or the Burr's log variance, only mimics a sudden start.
 
@@ -35,6 +42,7 @@ class Candidate:
     change: str = ""  # Completes "with …" for one population that changes along the rows.
     searched: int = 0  # Parameters that were chosen outside the fit, such as the place of a step.
     doubt: str = field(default="", kw_only=True)  # A caution that comes from other models.
+    known: bool = field(default=False, kw_only=True)  # Whether its law is known to be that of each group.
 
     @property
     def kind(self) -> str:
@@ -82,7 +90,7 @@ class Candidate:
         fit = self.fit
         if self.kind != GROUPS:
             return fit
-        groups = groups_in(fit.structure, fit.from_zero(fit.point), need_valleys=not self.rigid)
+        groups = groups_in(fit.structure, fit.from_zero(fit.point), need_valleys=not (self.rigid or self.known))
         return (
             fit if len(groups) == fit.structure.components else Fit(fit.premise, fit.model, fit.search, fit.top, groups)
         )
@@ -99,19 +107,32 @@ class Candidate:
             return "it shrinks to a spike on one value"
         if sample.n - sample.censored < 3 * (fit.structure.size - 1):
             return "too few ends for its parameters"
-        if self.kind != GROUPS:
-            return self.doubt if isinstance(fit.model, Delayed) else ""
+        if self.kind != GROUPS or self.doubt:
+            return self.doubt
         if cautions.repeats(fit):
             return "one group repeats another"
         units, ends = self.described.members
         lasting = self.described.endless if ends.min() < FEWEST_UNITS / 2 else False
         few = (units < FEWEST_UNITS - 0.5) | ((ends < FEWEST_UNITS / 2) & np.logical_not(lasting))
-        return "a group holds only a few rows" * bool(few.any())
+        return "a group holds only a few rows" if few.any() else ""
 
     @property
     def caution(self) -> str:
         """Why it should not describe the sample as it stands, or "" if it may."""
-        return self.unsound or self.doubt or "its components share one mode" * (self.kind == GROUPS and self.count == 1)
+        merged = self.kind == GROUPS and self.count == 1
+        return self.unsound or ("its components share one mode" if merged else "")
+
+    @cached_property
+    def row(self) -> Row:
+        """Under censoring the information is in the ends, so its BIC counts those (Volinsky & Raftery, 2000)."""
+        fit, size, sample = self.fit, self.fit.structure.size, self.fit.premise.sample
+        scales = np.log(fit.typical_scales)
+        apart = self.rigid and np.diff(scales).min(initial=np.inf) > math.log(_APART)
+        freedom = size + (_BENDING * max(size - 2, 0) if self.kind == GROUPS and not apart else 0)
+        cost = math.log(max(sample.n - sample.censored, 3)) * size - 2 * fit.log_likelihood
+        if len(fit.structure.leaves) > 1 and not is_rigid(fit.structure):
+            cost += STRONG  # Two causes, or two laws with fitted shapes, can follow any chance bump.
+        return Row(self.name, fit.log_likelihood, freedom, cost, fit.structure.components, self.count, not self.unsound)
 
 
 def by_bic(candidate: Candidate) -> float:
@@ -122,6 +143,7 @@ def by_bic(candidate: Candidate) -> float:
 class Candidates:
     models: tuple[Candidate, ...]  # The first is one population of the baseline.
     not_fitted: int  # For too few classes.
+    among: tuple[str, ...] = ()  # The laws that a group is known to follow, if any are.
 
     @property
     def baseline(self) -> Candidate:
@@ -132,33 +154,52 @@ class Candidates:
         return sorted(self.models, key=by_bic)
 
     def sound(self, kind: str = "") -> Iterator[Candidate]:
-        """By ascending BIC. The baseline always counts."""
-        return (e for e in self.ranked if kind in ("", e.kind) and (e is self.baseline or not e.unsound))
+        """By ascending BIC. The baseline always counts, unless other laws are known to hold."""
+        always = self.baseline if self.baseline.known or not self.among else None
+        return (e for e in self.ranked if kind in ("", e.kind) and (e is always or not e.unsound))
 
-    @cached_property
-    def single(self) -> Candidate:
-        """The best single law, whether or not it is fit to describe the sample."""
-        return next(self.sound(SINGLE))
+    def table(self, with_baseline: bool = True) -> list[Row]:
+        """A spike, or a threshold in doubt, gains so much by chance that it is no explanation at all."""
+        sound = list(self.sound())
+        if not with_baseline and len(list(self.sound(SINGLE))) > 1:
+            sound.remove(self.baseline)
+        others = (e for e in self.models[1:] if e not in sound and not isinstance(e.fit.model, Delayed))
+        doubted = [each.row for each in others if not cautions.is_spike(each.fit) and not cautions.repeats(each.fit)]
+        return [replace(each.row, sound=True) for each in sound] + doubted
+
+    def named(self, row: Row) -> Candidate:
+        return next(each for each in self.models if each.name == row.name)
 
     @cached_property
     def law(self) -> Candidate:
-        """The single law to describe the sample by. Two causes are a claim of their own, and need a lead."""
-        laws = [each for each in self.sound(SINGLE) if not each.doubt]
-        return min(laws, key=lambda each: each.bic + STRONG * (each.fit.model == CAUSES))
-
-    @cached_property
-    def groups(self) -> Candidate | None:
-        """The best mixture with distinct groups."""
-        return next((each for each in self.sound(GROUPS) if each.count > 1), None)
+        """The single law to describe the sample by."""
+        return min(self.sound(SINGLE), key=lambda each: each.row.cost)
 
     @cached_property
     def best(self) -> Candidate:
         return next(self.sound())
 
+    @cached_property
+    def plainest(self) -> Candidate:
+        """All that a handful of ends can determine: their rate, and perhaps a share that never ends."""
+        plain = (e for e in self.models if e.fit.model == Groups("exponential", NEVER))
+        return min([self.baseline, *plain], key=lambda each: each.row.cost)
 
-def _law(premise: Premise, key: str) -> Fit:
-    fit = estimate_of(premise, key)
-    return FamilyFit(premise, key, fit.search, fit.top)
+    @cached_property
+    def wear_out(self) -> Candidate | None:
+        """The Weibull, if its rising risk describes the sample better than the exponential's constant one."""
+        own, weibull = self.baseline, next((e for e in self.sound(SINGLE) if e.fit.model == "weibull"), None)
+        if weibull is None or own.fit.premise.baseline != EXPONENTIAL:
+            return None
+        return weibull if weibull.fit.shapes[0] > 1 and weibull.row.cost < own.row.cost else None
+
+    @cached_property
+    def mixing(self) -> Mixing | None:
+        """The baseline's mixtures of any size. None if the data cannot determine even two components."""
+        premise = self.baseline.fit.premise
+        fits = [baseline_fit(premise, count) for count in range(2, min(most_components(premise), 3) + 1)]
+        fits = [each for each in fits if not cautions.is_spike(each)]
+        return Mixing(self.baseline.fit, min(fits, key=lambda each: each.bic)) if fits else None
 
 
 class _Fitter:
@@ -191,7 +232,7 @@ def _singles(fitter: _Fitter) -> None:
     for baseline in dict.fromkeys([premise.baseline, EXPONENTIAL, EstimatedWeibull()]):
         fitter.add(mixture_of, baseline, 1)
     for key in FAMILIES:
-        fitter.add(_law, key)
+        fitter.add(estimate_of, key)
 
 
 def single_laws(premise: Premise) -> list[Candidate]:
@@ -215,19 +256,54 @@ def _leaves_a_gap(delayed: Fit, models: list[Candidate]) -> bool:
     return bool(premise.sample.n * (entered - reached) > -math.log(FALSE_ALARMS))
 
 
-def _with_doubts(models: list[Candidate]) -> Iterator[Candidate]:
-    """A threshold must beat its own law without one. Where it does, laws that only mimic it step back."""
+def _doubt(law: Candidate, plain_bic: float, thresholds: list[Candidate]) -> str:
+    """Some single laws gain by chance far more than their parameters allow. They count only with a decisive lead."""
+    fit, sample = law.fit, law.fit.premise.sample
+    if isinstance(fit.model, Delayed):
+        return "" if law in thresholds else "the threshold adds little"
+    last = fit.point[fit.structure.size - 1]
+    steep = (fit.model == "generalised-gamma" and -last > _STEEP_START) or (fit.model == "burr" and last > _STEEP_START)
+    if steep and any(each.bic < law.bic + DECISIVE for each in thresholds):
+        return "it imitates a threshold"
+    doubts = {
+        "it lies on the edge of its range": fit.on_limit.any(),
+        "too few ends for more than the plain laws": sample.n - sample.censored < FEW_ENDS,
+    }
+    held = [text for text, holds in doubts.items() if holds]
+    return held[0] if held and law.bic > plain_bic - DECISIVE * len(held) else ""
+
+
+def _with_doubts(models: list[Candidate]) -> list[Candidate]:
     bics: dict[Model, float] = {e.fit.model: e.bic for e in models if e.fit.search.clock == EXPONENTIAL}
-    gaining = [m for m in bics if isinstance(m, Delayed) and bics[m] < bics.get(m.model, math.inf) - DECISIVE]
-    real = [e.fit.model for e in models if e.fit.model in gaining and _leaves_a_gap(e.fit, models)]
-    for each in models:
-        model, last = each.fit.model, each.fit.point[each.fit.structure.size - 1]
-        steep = (model == "generalised-gamma" and -last > _STEEP_START) or (model == "burr" and last > _STEEP_START)
-        if isinstance(model, Delayed) and model not in real:
-            yield Candidate(each.fit, doubt="the threshold adds little")
-        else:
-            mimics = steep and any(bics[other] < each.bic + DECISIVE for other in real)
-            yield Candidate(each.fit, doubt="it imitates a threshold") if mimics else each
+    thresholds = [
+        each
+        for each in models
+        if isinstance(delayed := each.fit.model, Delayed)
+        and each.bic < bics.get(delayed.model, math.inf) - DECISIVE
+        and _leaves_a_gap(each.fit, models)
+    ]
+    plain = [each for each in models if each.fit.model in _PLAIN]
+    plain_bic = min(each.bic for each in plain if each is models[0] or not each.unsound)
+    judged = [e for e in models if e not in plain and (e.kind == SINGLE or isinstance(e.fit.model, Delayed))]
+    return [replace(each, doubt=_doubt(each, plain_bic, thresholds)) if each in judged else each for each in models]
+
+
+def _among(premise: Premise, laws: tuple[str, ...]) -> Candidates:
+    (fitter := _Fitter(premise)).add(mixture_of, premise.baseline, 1)
+    for law in laws:
+        for shapes in ("own",) if law == "exponential" else ("common", "own"):
+            fitter.grow(partial(_groups_of, law=law, shapes=shapes), 1, 3)
+        for count in (1, 2) if premise.sample.censored else ():
+            fitter.add(estimate_of, Groups(*[law] * count, NEVER))
+    for pair in combinations(laws, 2):
+        fitter.add(estimate_of, Groups(*pair))
+    if "exponential" in laws and dead_time(premise):
+        fitter.grow(partial(_groups_of, law="exponential", delayed=True), 1)
+    own, *others = (replace(each, known=True) for each in fitter.found.values() if math.isfinite(each.bic))
+    named = own.fit.model in laws and own.fit.search.clock == EXPONENTIAL
+    if not named and any(each.kind == SINGLE and not each.unsound for each in others):
+        own = Candidate(own.fit, doubt="it is not among the laws that were named")
+    return Candidates((own, *others), fitter.left_out, laws)
 
 
 def _candidates(premise: Premise) -> Candidates:
@@ -257,5 +333,14 @@ def _candidates(premise: Premise) -> Candidates:
     return Candidates(tuple(models), fitter.left_out)
 
 
-def candidates_of(premise: Premise) -> Candidates:
-    return premise.shared(_candidates)
+def as_laws(among: str | Family | Iterable[str | Family] | None) -> tuple[str, ...]:
+    if among is None:
+        return ()
+    named = list(among) if isinstance(among, Iterable) and not isinstance(among, str) else [among]
+    if not named:
+        raise InputError("among names no law. Give at least one, or leave it out.")
+    return tuple(dict.fromkeys(as_family(each, "law in among:").key for each in named))
+
+
+def candidates_of(premise: Premise, among: tuple[str, ...] = ()) -> Candidates:
+    return premise.shared(_among, among) if among else premise.shared(_candidates)

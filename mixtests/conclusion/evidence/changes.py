@@ -12,9 +12,9 @@ from mixtests.conclusion.evidence.parts import with_sample
 from mixtests.data.sample import as_sample
 from mixtests.errors import InputError
 from mixtests.fitting.answers.bounds import bounded
+from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.fit import Fit, estimate_of
 from mixtests.fitting.fitted_rows import rows_in_order
-from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
 from mixtests.fitting.search.strata import JointFit, Strata
 from mixtests.models.combinations import Model
@@ -43,7 +43,7 @@ def _change(premise: Premise, order: Order, pattern: Pattern, law: Model) -> Cha
     frame = sample.covariates.frame if sample.covariates else pd.DataFrame(index=range(place.size))
     try:
         changing = with_sample(premise, as_sample(sample, covariates=frame.assign(**columns)))
-        fits: list[Fit] = [fit_mixture(changing, 1)]
+        fits: list[Fit] = [baseline_fit(changing)]
         fits += [
             estimate_of(changing, each)
             for each in dict.fromkeys(["weibull", "lognormal", law])

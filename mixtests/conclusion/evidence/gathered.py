@@ -1,5 +1,6 @@
 """All that a conclusion can rest on. Each piece is worked out when the rule first asks for it."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,12 +13,15 @@ from mixtests.conclusion.evidence.changes import Change, changes_in, changing_gr
 from mixtests.conclusion.evidence.order import Order, order_of
 from mixtests.conclusion.evidence.parts import Tester, with_sample
 from mixtests.conclusion.evidence.recording import Mark, heaps_in, pile_in
+from mixtests.diagnosis.components import REPLICATIONS, ComponentCount, sequential_steps
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.verdict import NO_EVIDENCE
-from mixtests.fitting.mixture_fit import fit_mixture
+from mixtests.fitting.components import baseline_fit, most_components
 from mixtests.fitting.premise import Premise
 from mixtests.fitting.search.strata import JointFit
 from mixtests.memo import Memo
+from mixtests.models.baselines import EXPONENTIAL
+from mixtests.models.combinations import Delayed
 
 ORDER_SHARE = 0.1  # The order is tested at this share of α, so that it adds few false alarms.
 _COARSE = 0.05  # Of the ends' interquartile range.
@@ -30,6 +34,7 @@ class Evidence(Memo):
     tester: Tester
     unit: str = ""
     columns: pd.DataFrame | None = None  # Those of the file that name conditions.
+    among: tuple[str, ...] = ()
 
     @property
     def pile(self) -> Mark | None:
@@ -61,9 +66,33 @@ class Evidence(Memo):
 
     @property
     def candidates(self) -> Candidates:
-        return candidates_of(self.premise)
+        return candidates_of(self.premise, self.among)
 
-    rivals = candidates
+    def contenders(self, model: Candidate) -> list[Candidate]:
+        """The sound models that were fitted to the same rows as this one, with the same covariates."""
+        if model.change:
+            return [each for each in self.changes[0].models if not each.unsound]
+        return list(candidates_of(model.fit.premise, self.among).sound())
+
+    @property
+    def counts_states(self) -> bool:
+        """Whether every group is known to be one population of the exponential baseline."""
+        return self.among == ("exponential",) and self.premise.baseline == EXPONENTIAL
+
+    @cached_property
+    def sequential(self) -> ComponentCount:
+        """As `count_components` finds it."""
+        tester, enough = self.tester, max(REPLICATIONS, math.ceil(10 / self.alpha) - 1)
+        enough = min(enough, tester.replications)
+        return list(sequential_steps(self.premise, "lr", self.alpha, enough, tester.seed, tester.progress))[-1]
+
+    def states(self, like: Candidate) -> Candidate | None:
+        """The exponentials that sequential tests count. They know of no threshold, and no share that never ends."""
+        structure = like.fit.structure
+        if not all(structure.members) or isinstance(like.fit.model, Delayed) or most_components(self.premise) < 2:
+            return None
+        fit = baseline_fit(self.premise, self.sequential.components)
+        return next((e for e in self.candidates.models if e.fit.model == fit.model), Candidate(fit, known=True))
 
     @cached_property
     def order(self) -> Order | None:
@@ -99,6 +128,6 @@ class Evidence(Memo):
     @cached_property
     def covariates_p_value(self) -> float:
         """Of the likelihood ratio test that all coefficients are zero."""
-        fit, bare = fit_mixture(self.premise, 1), fit_mixture(self.unadjusted.premise, 1)
+        fit, bare = baseline_fit(self.premise), baseline_fit(self.unadjusted.premise)
         gain = max(fit.log_likelihood - bare.log_likelihood, 0)
         return float(special.chdtrc(fit.parameters - bare.parameters, 2 * gain))

@@ -13,8 +13,8 @@ from mixtests.fitting.estimate import Group
 from mixtests.models.structure import Structure, log_sum
 
 VALLEY = 0.95  # The density between two modes, as a part of the lower one's.
-APART = 4.0  # Of several exponentials, neighbours that are closer than this stand for one smooth spread of rates.
 _TAIL = 0.1  # Of a mode, on each side of its bulk.
+_NARROW = 0.25  # A cluster's interquartile range, as a part of that of the mode in which it stands.
 _AROUND = np.sinh(np.linspace(-3, 3, 121))
 
 
@@ -33,12 +33,18 @@ def _valleys(density: Floats) -> list[int]:
         del peaks[at + (density[peaks[at + 1]] < density[peaks[at]])]
 
 
-def _one_inside_another(modes: Integers, masses: Floats) -> tuple[int, int] | None:
-    """Ends that gather at a set time make a mode, but one that stands in the bulk of a wider one is no group."""
+def _one_inside_another(modes: Integers, masses: Floats, x: Floats) -> tuple[int, int] | None:
+    """Ends that gather at a set time, such as a visit, make a mode. It is no group if it stands inside a wider one.
+
+    That takes a tenth of the wider mode on each side of it, or for a narrow cluster a tenth of its own size.
+    """
     ended = {mode: masses[modes == mode].sum(axis=0).cumsum() for mode in np.unique(modes).tolist()}
-    for (narrow, own), (wide, other) in permutations(ended.items(), 2):
-        if _TAIL * other[-1] < other[np.searchsorted(own, own[-1] / 2)] < (1 - _TAIL) * other[-1]:
-            return narrow, wide
+    quartiles = {mode: np.searchsorted(own, own[-1] * np.array([0.25, 0.5, 0.75])) for mode, own in ended.items()}
+    for inner, outer in permutations(ended, 2):
+        size, before = ended[outer][-1], ended[outer][quartiles[inner][1]]
+        narrow = np.ptp(x[quartiles[inner]]) < _NARROW * np.ptp(x[quartiles[outer]])
+        if min(before, size - before) > _TAIL * (min(size, ended[inner][-1]) if narrow else size):
+            return inner, outer
     return None
 
 
@@ -47,24 +53,21 @@ def is_rigid(structure: Structure) -> bool:
 
 
 def groups_in(structure: Structure, point: Floats, need_valleys: bool) -> tuple[Group, ...]:
+    if not need_valleys:
+        return tuple((j,) for j in range(structure.components))
     ending = [j for j, leaves in enumerate(structure.members) if leaves]
     never = tuple((j,) for j in range(structure.components) if j not in ending)
     firsts = [structure.members[j][0] for j in ending]
     centres = np.array([point[leaf.own[0]] for leaf in firsts])
-    if not need_valleys:
-        order = np.argsort(centres)
-        parted = (np.diff(centres[order]) >= np.log(APART)) | (len(ending) == 2)
-        modes = np.append(0, parted.cumsum())[order.argsort()]
-    else:
-        spreads = np.exp([point[leaf.own[1]] if leaf.family.free_spread else 0 for leaf in firsts])
-        x = np.unique(centres[:, None] + spreads[:, None] * _AROUND)
-        x = np.unique(np.append(x, np.linspace(centres.min(), centres.max(), 100)))
-        undelayed = point.copy()
-        undelayed[[leaf.delay for leaf in structure.leaves if leaf.delay is not None]] = -1e3
-        parts = structure.weighted(x, undelayed, density=True)
-        modes = np.searchsorted(_valleys(np.exp(log_sum(parts))), [parts[j].argmax() for j in ending])
-        masses = np.exp([parts[j] for j in ending]) * np.gradient(x)
-        while inside := _one_inside_another(modes, masses):
-            modes[modes == inside[0]] = inside[1]
+    spreads = np.exp([point[leaf.own[1]] if leaf.family.free_spread else 0 for leaf in firsts])
+    x = np.unique(centres[:, None] + spreads[:, None] * _AROUND)
+    x = np.unique(np.append(x, np.linspace(centres.min(), centres.max(), 100)))
+    undelayed = point.copy()
+    undelayed[[leaf.delay for leaf in structure.leaves if leaf.delay is not None]] = -1e3
+    parts = structure.weighted(x, undelayed, density=True)
+    modes = np.searchsorted(_valleys(np.exp(log_sum(parts))), [parts[j].argmax() for j in ending])
+    masses = np.exp([parts[j] for j in ending]) * np.gradient(x)
+    while inside := _one_inside_another(modes, masses, x):
+        modes[modes == inside[0]] = inside[1]
     found = [tuple(j for j, own in zip(ending, modes, strict=True) if own == mode) for mode in np.unique(modes)]
     return (*found, *never)

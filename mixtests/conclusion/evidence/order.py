@@ -11,9 +11,9 @@ from scipy import special
 
 from mixtests.arrays import Floats, Integers
 from mixtests.data.sample import Sample
+from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.fitted_rows import rows_in_order
 from mixtests.fitting.likelihood import binned
-from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.nonparametric import survival_estimate
 from mixtests.fitting.premise import Premise
 
@@ -72,7 +72,7 @@ def _rank_scores(premise: Premise) -> tuple[Floats, Floats]:
     """Each row's log-rank score, ends less expected ends, and those ends. One wild value cannot move them far."""
     rows = rows_in_order(premise)
     if rows.z.size:  # On the clock of a unit with average covariates.
-        pace = np.exp(-rows.z @ fit_mixture(premise, 1).time_effects)
+        pace = np.exp(-rows.z @ baseline_fit(premise).time_effects)
         rows = replace(rows, low=rows.low * pace, high=rows.high * pace, entry=rows.entry * pace)
     estimate = survival_estimate(binned(rows), _ROUGH_STEPS)
     exact = rows.low == rows.high
@@ -193,7 +193,7 @@ def order_of(
     expected = np.maximum(ends - scores, 0)
     information = (ends + expected) / 2 if premise.sample.censored else np.ones(size)
     p_value = _permutation_p(scores, information, min(math.ceil(20 / level), 50_000), rng)
-    exposure = fit_mixture(premise, 1).residuals()[sequence]
+    exposure = baseline_fit(premise).residuals()[sequence]
     step = _likeliest_cut(ends, np.minimum(exposure, np.quantile(exposure, 1 - 2 / size)))
     normal = _normal_scores(expected, ends)
     patterns = _patterns(normal, progress, step, {} if columns is None else _stretches(columns, sequence))

@@ -11,9 +11,9 @@ from mixtests.arrays import Floats, Integers
 from mixtests.conclusion.evidence.parts import with_sample
 from mixtests.data.sample import Sample
 from mixtests.errors import InputError
+from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.fitted_rows import rows_in_order
-from mixtests.fitting.mixture_fit import fit_mixture
 from mixtests.fitting.premise import Premise
 from mixtests.fitting.residuals import hazard_rows
 
@@ -46,7 +46,7 @@ class Outliers:
     @cached_property
     def chance(self) -> float:
         """Under one population of the baseline."""
-        return self.chance_under(fit_mixture(self.others, 1))
+        return self.chance_under(baseline_fit(self.others))
 
 
 def _tail_chances(sample: Sample, fit: Fit, hazards: tuple[Floats, ...], which: Integers | slice = _ALL) -> Floats:
@@ -66,14 +66,14 @@ def _outliers(premise: Premise, positions: Integers) -> Outliers | None:
         gc.collect()  # The copy made for the candidate before is in a cycle with its fits.
     try:
         others = with_sample(premise, sample.take(~np.isin(np.arange(sample.low.size), positions)))
-        fit_mixture(others, 1)
+        baseline_fit(others)
     except InputError:
         return None
     return Outliers(premise, positions, others) if others.sample.z.shape[1] == sample.z.shape[1] else None
 
 
 def _extreme_rows(premise: Premise) -> list[Integers]:
-    sample, fit = premise.sample, fit_mixture(premise, 1)
+    sample, fit = premise.sample, baseline_fit(premise)
     entry, low, _ = hazards = hazard_rows(fit, rows_in_order(premise))
     chances, exposures = _tail_chances(sample, fit, hazards), (low - entry) * (sample.counts > 0)
     most = min(MOST_ROWS, max(sample.n // _UNITS_FOR_EACH, 1))

@@ -32,7 +32,7 @@ def notes(evidence: Evidence, finding: Finding) -> list[str]:
         found.append(f"The fit is not exact: it misplaces about {misplaced(model)} in 100 ends.")
     if fit.joined and finding.case is Case.GROUPS:
         found.append(f"{capitalised(model.called)} make {fit.components} modes, and each mode counts as one group.")
-    if not evidence.rejected and finding.case in (Case.GROUPS, Case.ONE_FAMILY, Case.NONE_FITS):
+    if not evidence.rejected and finding.case in (Case.GROUPS, Case.NONE_FITS):
         found.append(
             f"The test for a mixture did not reject ({p_of(evidence.diagnosis)}), but another model fits far better."
         )

@@ -1,66 +1,61 @@
 """A finding in plain words: what was found, how sure it is, what else could be true, and what to do next."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from mixtests.conclusion.evidence.adequacy import is_off
-from mixtests.conclusion.evidence.candidates import CAUSES, GROUPS, SINGLE, SLIGHT, Candidate
+from mixtests.conclusion.evidence.candidates import CAUSES, FEW_ENDS, GROUPS, SINGLE, SLIGHT, Candidate
 from mixtests.conclusion.evidence.gathered import Evidence
 from mixtests.conclusion.rule import Case, Finding
+from mixtests.conclusion.table import NO, YES, beats
+from mixtests.conclusion.wording import undecided
 from mixtests.conclusion.wording.along_the_rows import groups_along_the_rows, order_in_words
 from mixtests.conclusion.wording.phrases import (
+    Words,
     allowing,
     groups_in_words,
+    known_laws,
     law_in_words,
-    lead_in_words,
     lifetimes,
     misplaced,
+    not_one,
     p_of,
+    ratio_in_words,
     rows_in_words,
+    same_as_a_mixture,
     sentence,
     share_in_words,
     threshold_of,
     time_in_words,
     what_the_test_found,
 )
-from mixtests.conclusion.wording.undecided import tie_in_words
 from mixtests.diagnosis.verdict import NO_EVIDENCE, OTHER_DEPARTURE
 from mixtests.fitting.estimate import crossing
+from mixtests.models.baselines import EXPONENTIAL
 from mixtests.models.combinations import MOST_PARTS
-from mixtests.words import capitalised, in_words, listed
-
-_FEW_ENDS = 50
+from mixtests.words import capitalised, format_p, in_words, listed
 
 
-class Words(NamedTuple):
-    headline: str
-    found: str  # With how sure it is.
-    otherwise: str
-    next_step: str
-
-
-def _risk_falls(candidate: Candidate) -> bool:
-    """For a unit with average covariates, from the very start."""
-    times = candidate.fit.premise.sample.middles
-    at = np.geomspace(times[times > 0].min() / 100, times.max(), 20)
-    hazards = candidate.fit.cumulative_hazard(at, np.zeros((at.size, candidate.fit.time_effects.size)))
-    return bool((np.diff(np.diff(hazards) / np.diff(at)) < 0).all())
-
-
-def _homogeneous(evidence: Evidence, _: Finding) -> Words:
-    sample, name, own = evidence.premise.sample, evidence.premise.baseline.name, evidence.candidates.baseline
-    ends, p_value = sample.n - sample.censored, p_of(evidence.diagnosis)
-    reach = "even clear groups" if ends < _FEW_ENDS else "groups that differ only a little, or a very small group,"
-    found, next_step = f"one {name} population fits these durations ({p_value}).", "Use the one-population fit, and"
-    if is_off(own.fit):
-        found = f"the test does not reject one {name} population ({p_value}), though that fit is clearly not exact."
+def _homogeneous(evidence: Evidence, finding: Finding) -> Words:
+    sample, name, model = evidence.premise.sample, evidence.premise.baseline.name, finding.model
+    ends, headline = sample.n - sample.censored, "No sign of hidden groups"
+    reach = "even clear groups" if ends < FEW_ENDS else "groups that differ only a little, or a very small group,"
+    found = f"the test finds no more spread than one {name} population gives ({p_of(evidence.diagnosis)})."
+    next_step = "Use the one-population fit, and"
+    if model is not evidence.candidates.baseline:
+        found += f" The numbers are those of {law_in_words(model, evidence.unit)}."
+        next_step = "Use that law, and"
+        if not evidence.among:
+            headline += ", but the risk seems to rise with age"
+            next_step = "Do not assume a constant risk. Use the Weibull, and"
+    elif is_off(model.fit):
+        found += " But that fit is clearly not exact."
         next_step = "Look at where the fit leaves the data, and"
     return Words(
-        "No sign of hidden groups",
+        headline,
         sentence(allowing(evidence), found),
-        f"That is not proof: with {ends:,} observed end{'s' * (ends > 1)}, {reach} could go unseen.",
+        f"That is not proof: with {ends:,} observed end{'s' if ends > 1 else ''}, {reach} could go unseen.",
         f"{next_step} check which mixtures a sample like this could have revealed.",
     )
 
@@ -70,7 +65,8 @@ def _covariates(evidence: Evidence, _: Finding) -> Words:
     return Words(
         "The recorded columns explain it",
         f"Taken alone, the durations look mixed ({p_of(evidence.unadjusted)}). "
-        f"{allowing(evidence)}one {name} population fits ({p_of(evidence.diagnosis)}).",
+        f"{allowing(evidence)}the test finds no more spread than one {name} population gives "
+        f"({p_of(evidence.diagnosis)}).",
         "Mild hidden differences could remain, and the columns need not be the cause of the ones they account for.",
         "Report the regression, with its coefficients.",
     )
@@ -100,38 +96,45 @@ def _could_hide_more(evidence: Evidence, groups: Candidate) -> bool:
     return groups.count >= MOST_PARTS or any(each.bic < groups.bic + SLIGHT for each in more)
 
 
+def _why_groups(evidence: Evidence, groups: Candidate) -> tuple[str, bool]:
+    """The reason, and whether it is only just enough."""
+    if evidence.counts_states and evidence.states(groups):
+        steps = [f"{in_words(k)} (p = {format_p(p)})" for k, p in evidence.sequential.steps["p_value"].items()]
+        last = f", but not {steps[-1]}" if len(steps) == groups.count else ""
+        return f"Sequential tests reject {listed(steps[: groups.count - 1])}{last}.", False
+    laws = [row for row in evidence.candidates.table() if row.components == 1]
+    best = max(laws, key=lambda row: row.log_likelihood)
+    gain, nearest = groups.row.log_likelihood - best.log_likelihood, evidence.candidates.named(best).called
+    reason = f"That is the fit of {groups.called}. Every single law fits worse: the nearest, {nearest}, "
+    narrow = not all(beats(groups.row, row, evidence.alpha / 2) for row in laws)
+    return f"{reason}by {gain:,.1f} in log-likelihood.", narrow
+
+
 def _groups(evidence: Evidence, finding: Finding) -> Words:
-    groups, single, unit = finding.model, evidence.candidates.single, evidence.unit
+    groups, unit, count = finding.model, evidence.unit, in_words(finding.model.count)
     fit, (changing, change) = groups.described, groups_along_the_rows(evidence, groups)
-    headline = capitalised(
-        f"{'at least ' * _could_hide_more(evidence, groups)}{in_words(groups.count)} distinct groups"
-    )
+    reason, narrow = _why_groups(evidence, groups)
+    more = _could_hide_more(evidence, groups) and not evidence.counts_states
+    headline = capitalised(f"{'at least ' if more else ''}{count} distinct groups")
     otherwise = "Units that pass through stages, or a smooth law that was not tried, could look the same."
-    if single.bic - groups.bic < SLIGHT:
-        headline = f"Probably {in_words(groups.count)} groups"
-        otherwise = f"The lead is too small to rule out {single.called}. More units would tell."
+    if evidence.among:
+        otherwise = f"The count holds only if every group is {known_laws(evidence)}. A small one could go unseen."
+    if narrow:
+        headline, otherwise = f"Probably {count} groups", "The margin is narrow. More units would make it sure."
     if "no sign" in lifetimes(fit, unit)[-1]:
-        headline = (
-            "A share of the units shows no sign of ending"
-            if groups.count == 2
-            else f"{headline}, one with no sign of ending"
-        )
+        share = "probably, a share" if narrow else "a share"
+        alone = capitalised(f"{share} of the units shows no sign of ending")
+        headline = alone if groups.count == 2 else f"{headline}, one with no sign of ending"
         otherwise = "They may yet end, long after the follow-up: no sample can show what happens later."
     elif fit.premise.sample.covariates:
         headline += " remain"
-    column = changing and evidence.changes[0].pattern.column
     if (threshold := threshold_of(fit)) is not None:
         otherwise = f"Nothing ends before about {time_in_words(threshold, unit)}: a dead time, or a real minimum."
-    return Words(
-        headline + changing,
-        sentence(allowing(evidence), f"{groups_in_words(groups, unit)}.{change} ")
-        + f"That is the fit of {groups.called}, which beats any one population (at best {single.called}): "
-        + f"{lead_in_words(single.bic - groups.bic)}.",
-        otherwise,
-        f"Compare the values of {column}."
-        if column
-        else "Look at who belongs where, and for a recorded difference that matches.",
-    )
+    next_step = "Look at who belongs where, and for a recorded difference that matches."
+    if changing and (column := evidence.changes[0].pattern.column):
+        next_step = f"Compare the values of {column}."
+    found = sentence(allowing(evidence), f"{groups_in_words(groups, unit)}.{change} {reason}")
+    return Words(headline + changing, found, otherwise, next_step)
 
 
 def _takes_over(causes: Candidate) -> float:
@@ -149,50 +152,44 @@ def _takes_over(causes: Candidate) -> float:
 
 
 def _one_family(evidence: Evidence, finding: Finding) -> Words:
-    law, groups, unit = finding.model, finding.other, evidence.unit
-    alike = [
-        e.called.removeprefix("one ")
-        for e in evidence.candidates.sound(SINGLE)
-        if abs(e.bic - law.bic) < SLIGHT and e is not law and not e.caution
-    ][:3]
-    also = f" The {listed(alike)} fit{'s' * (len(alike) == 1)} about as well." if alike else ""
-    found = sentence(allowing(evidence), f"{law_in_words(law, unit)} fit{'s' * (law.fit.model != CAUSES)} ")
-    found += (
-        f"better than any distinct groups: {lead_in_words(groups.bic - law.bic)}."
-        if groups and groups.bic - law.bic >= SLIGHT
-        else "well, and no mixture shows distinct groups."
-    )
-    next_step = "Describe the data by this law, and do not report groups."
+    law, unit, name = finding.model, evidence.unit, finding.model.called.removeprefix("one ")
+    fits = "fit" if law.fit.model == CAUSES else "fits"
+    groups = "distinct groups fit worse, or merge into one" if finding.groups == NO else "no groups are needed"
+    found = f"{what_the_test_found(evidence)} {capitalised(law_in_words(law, unit))} {fits}, and {groups}."
     if law.fit.model == CAUSES:
         takes_over = time_in_words(_takes_over(law), unit)
-        found += f" Every unit faces both. The second is the greater risk from about {takes_over} on."
-        otherwise = (
-            "A smooth law whose risk bends in that way would look the same. Only the failures' own records name causes."
-        )
         return Words(
             "One population with two ways to end",
-            found,
-            otherwise,
+            f"{found} Every unit faces both. The second is the greater risk from about {takes_over} on.",
+            "A smooth law whose risk bends in that way would look the same. Only records of the ends name causes.",
             "Look for two kinds of failure, and not for two kinds of unit.",
         )
+    headline, otherwise = f"One smooth law, the {name}, fits best", "Groups that overlap closely would look the same."
     if (threshold := threshold_of(law.fit)) is not None:
+        headline = f"One population, with a threshold at about {time_in_words(threshold, unit)}"
         otherwise = "That is a real minimum, or a dead time. If nothing shorter was recorded, give it as the entry."
-        return Words(
-            f"One population, with a threshold at about {time_in_words(threshold, unit)}",
-            found,
-            otherwise + also,
-            next_step,
-        )
-    otherwise = "Groups that overlap closely would look the same."
-    if _risk_falls(law):
-        otherwise = "No sample can tell “everyone's risk falls” from “risks are constant, but spread smoothly”."
-    about = f" In this law {law.fit.structure.leaves[0].family.about}." * (law.fit.search.clock.name == "exponential")
-    return Words(
-        f"One smooth law, the {law.called.removeprefix('one ')}, fits best", found + about, otherwise + also, next_step
-    )
+    elif evidence.among:
+        headline = f"No sign of more than one {name} group"
+    elif finding.mixture == YES:
+        headline = f"{not_one(evidence)}: these behave as a smooth mixture, the {name}"
+        found, otherwise = f"{found} {ratio_in_words(evidence)}".strip(), same_as_a_mixture(evidence)
+    elif law.fit.search.clock == EXPONENTIAL:
+        found += f" In this law {law.fit.structure.leaves[0].family.about}."
+    near = (e for e in evidence.candidates.sound(SINGLE) if e is not law and abs(e.bic - law.bic) < SLIGHT)
+    if alike := [each.called.removeprefix("one ") for each in near][:3]:
+        otherwise += f" The {listed(alike)} {'fits' if len(alike) == 1 else 'fit'} about as well."
+    return Words(headline, found, otherwise, "Describe the data by this law.")
 
 
 def _none_fits(evidence: Evidence, finding: Finding) -> Words:
+    if evidence.among:
+        found = f"Even the best, {finding.model.called}, misplaces about {misplaced(finding.model)} in 100 ends."
+        return Words(
+            f"No mixture of {known_laws(evidence)} groups fits",
+            f"{what_the_test_found(evidence)} {found}",
+            "Short durations may have been missed, or the groups may follow another law.",
+            "Give any dead time as the entry, or let every law be tried.",
+        )
     return Words(
         "None of the models fits",
         f"Even the best, {finding.model.called}, misplaces about {misplaced(finding.model)} in 100 ends, "
@@ -211,7 +208,7 @@ def _outcome(finding: Finding, unit: str) -> str:
 def _swayed(evidence: Evidence, finding: Finding) -> Words:
     assert finding.outliers and finding.without
     return Words(
-        "Undecided: the answer turns on one row",
+        f"{not_one(evidence)}, but the reason turns on one row",
         f"{what_the_test_found(evidence)} But what explains it depends on {rows_in_words(evidence, finding.outliers)}, "
         f"which dwarfs all the others. Without it, {_outcome(finding.without, evidence.unit)}.",
         "It could be mistyped, or the far end of a long tail.",
@@ -236,29 +233,17 @@ def _pile(evidence: Evidence, finding: Finding) -> Words:
 def _with_heaps(evidence: Evidence, finding: Finding, words: Words) -> Words:
     explains = finding.model is evidence.candidates.baseline
     heaps, sample = evidence.heaps if explains else evidence.coarse_heaps, evidence.diagnosis.premise.sample
-    if heaps is None or finding.case not in (Case.GROUPS, Case.ONE_FAMILY, Case.TIE, Case.NONE_FITS):
+    if heaps is None or finding.case not in (Case.GROUPS, Case.ONE_FAMILY, Case.MIXTURE, Case.TIE, Case.NONE_FITS):
         return words
     step, share = f"{heaps.value:,.12g}", share_in_words(heaps.units / (sample.n - sample.censored))
     found = f"About {share} of the ends were rounded to a multiple of {step}, which by itself can make tests reject."
-    if finding.case is Case.GROUPS:
-        return words._replace(otherwise=f"{found} The fits read those as intervals.")
+    if finding.case in (Case.GROUPS, Case.MIXTURE):
+        return words._replace(otherwise=f"{words.otherwise} {found} The fits read those as intervals.")
     return Words(
         f"Values are heaped on multiples of {step}",
         f"{found} With those read as intervals, {_outcome(finding, evidence.unit)}.",
         "The heaps could also be real, as when terms run for whole months.",
         f"Get the exact values if you can, or test again with a rounding step of {step}, to the nearest.",
-    )
-
-
-def _few_classes(evidence: Evidence, _: Finding) -> Words:
-    found = "One population can match any table with so few classes, so nothing can be tested."
-    if not evidence.diagnosis.plan.saturated:
-        found = f"{what_the_test_found(evidence)} But the classes are too few to fit any groups."
-    return Words(
-        "Undecided: too few classes to tell",
-        found,
-        "Groups and smooth laws can give the very same counts.",
-        "Record the durations more finely.",
     )
 
 
@@ -270,10 +255,12 @@ _WORDS: dict[Case, Callable[[Evidence, Finding], tuple[str, str, str, str]]] = {
     Case.GROUPS: _groups,
     Case.ONE_FAMILY: _one_family,
     Case.NONE_FITS: _none_fits,
-    Case.TIE: tie_in_words,
+    Case.MIXTURE: undecided.mixture,
+    Case.TIE: undecided.tie,
     Case.SWAYED: _swayed,
     Case.PILE: _pile,
-    Case.FEW_CLASSES: _few_classes,
+    Case.FEW_CLASSES: undecided.few_classes,
+    Case.FEW_ENDS: undecided.few_ends,
 }
 
 

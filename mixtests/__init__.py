@@ -4,6 +4,8 @@ from mixtests.analysis.analysis import Analysis, analyse, open_analysis
 from mixtests.conclusion.bootstrap import bootstrap_intervals
 from mixtests.conclusion.columns import rank_columns
 from mixtests.conclusion.conditions import ConditionComparison, compare_conditions
+from mixtests.conclusion.ends.explanations import DeadOnArrivalExplanation, LabelledExplanation
+from mixtests.conclusion.ends.no_failures import NoFailures, no_failures
 from mixtests.conclusion.heterogeneity import Heterogeneity, compare_heterogeneity
 from mixtests.conclusion.result import Explanation, explain
 from mixtests.data.covariates import Covariates
@@ -12,6 +14,7 @@ from mixtests.data.files.choices import Choices, Offer
 from mixtests.data.files.reading import Reading, read_durations
 from mixtests.data.sample import Sample, as_sample
 from mixtests.data.simulated import simulate_sample
+from mixtests.data.stress import covariate_terms
 from mixtests.diagnosis.components import ComponentCount, count_components
 from mixtests.diagnosis.formulas import critical_values, part_critical_values, statistic
 from mixtests.diagnosis.groups import GroupDiagnosis, diagnose_groups
@@ -63,6 +66,7 @@ __all__ = [
     "ConditionComparison",
     "ContinuousMixture",
     "Covariates",
+    "DeadOnArrivalExplanation",
     "Delayed",
     "Diagnosis",
     "EMRun",
@@ -75,10 +79,12 @@ __all__ = [
     "Groups",
     "Heterogeneity",
     "InputError",
+    "LabelledExplanation",
     "MixingDistribution",
     "Mixture",
     "MixtureFit",
     "Multistart",
+    "NoFailures",
     "Offer",
     "OrderStatistics",
     "Outcome",
@@ -109,6 +115,7 @@ __all__ = [
     "compare_units",
     "corrected_statistics",
     "count_components",
+    "covariate_terms",
     "critical_values",
     "detectable_ratio",
     "diagnose",
@@ -124,6 +131,7 @@ __all__ = [
     "lr_test",
     "mixing_distribution",
     "mixture_or_weibull",
+    "no_failures",
     "open_analysis",
     "part_critical_values",
     "plot_power",

@@ -17,6 +17,12 @@ def figure(result: object, *settings: Any) -> Figure:
 
 
 @singledispatch
+def explanation(evidence: object) -> Any:
+    """Of the class that suits the sample's ends."""
+    raise NotImplementedError(f"No explanation is registered for {type(evidence).__name__}.")
+
+
+@singledispatch
 def assumptions(result: object) -> list[str]:
     raise NotImplementedError(f"No assumptions are registered for {type(result).__name__}.")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, wraps
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,13 @@ from plotly.graph_objects import Figure
 
 from mixtests import dispatch
 from mixtests.arrays import Column
+from mixtests.conclusion.ends.no_failures import without_an_end
 from mixtests.conclusion.evidence.adequacy import misfit_of
 from mixtests.conclusion.evidence.candidates import Candidate, as_laws, by_bic
 from mixtests.conclusion.evidence.changes import levels_of
 from mixtests.conclusion.evidence.gathered import Evidence
 from mixtests.conclusion.evidence.parts import Tester
-from mixtests.conclusion.rule import Case, Finding, decide
+from mixtests.conclusion.rule import Case, Finding
 from mixtests.conclusion.table import YES
 from mixtests.conclusion.weighing import groups_of, weighed
 from mixtests.conclusion.wording.notes import notes
@@ -33,6 +34,7 @@ from mixtests.display import Block, Displayed, plain_records, printable
 from mixtests.errors import InputError, SeedLike, result_of
 from mixtests.fitting.answers.bounds import Curve
 from mixtests.fitting.answers.causes import CauseAnswers
+from mixtests.fitting.answers.questions import OWN_CURVE
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.premise import Arguments, honours_settings
 from mixtests.memo import Memo
@@ -113,8 +115,7 @@ class Explanation(CauseAnswers, Memo, Displayed):
         current_engine().finish([[plan.verdict_request]], progress)
         tester = Tester(diagnosis.alpha, plan.replications, plan.seed, progress)
         dated = as_dates(reading.dates if dates is None else dates, size)
-        evidence = Evidence(diagnosis, dated, tester, unit or reading.unit, reading.labels, laws)
-        return cls(evidence, decide(evidence))
+        return dispatch.explanation(Evidence(diagnosis, dated, tester, unit or reading.unit, reading.labels, laws))
 
     @property
     def claims(self) -> dict[str, str]:
@@ -177,6 +178,10 @@ class Explanation(CauseAnswers, Memo, Displayed):
     @property
     def _weighed(self) -> list[tuple[float, Curve]]:
         return self._weighing[1]
+
+    @property
+    def _usual_note(self) -> str:
+        return OWN_CURVE if self.from_own_curve else ""
 
     @property
     def from_own_curve(self) -> bool:
@@ -355,6 +360,7 @@ def explain(
     Explanation
         `claims` holds what all the standing explanations share, and `headline` and `sentences` say it in words.
         `conclusion` is one label, which is "undecided" if several stand. `to_frame()` ranks the models.
+        Several causes add `labels_mark`, `causes` and `test_cause`. A sample without an end gives a `NoFailures`.
 
     References
     ----------
@@ -368,6 +374,8 @@ def explain(
     ('mixture', 'order', 'The rate changed in 1890')
     """
     if not isinstance(durations, Diagnosis):
+        if bounds := without_an_end(durations, events, baseline, getattr(reading or durations, "unit", "")):
+            return cast(Explanation, bounds)  # It has the words and answers the questions, but holds no fit.
         durations = diagnose(
             durations, VERDICT_TEST, alpha, replications, seed, baseline, events, resolution,
             rounding=rounding, progress=progress,

@@ -49,6 +49,11 @@ def cause_title(cause: object) -> str:
     return f"Cause {cause}" if len(str(cause)) == 1 or str(cause).isdigit() else str(cause)
 
 
+def cause_in_words(cause: object) -> str:
+    """Inside a sentence."""
+    return str(cause) if cause_title(cause) == str(cause) else f"cause {cause}"
+
+
 def _plain(label: Any) -> Any:
     """A column of codes with gaps comes as floats, and its 1.0 is the cause 1."""
     label = label.item() if isinstance(label, np.generic) else label

@@ -4,6 +4,7 @@ import html
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +14,10 @@ from mixtests.arrays import Flags, Floats
 from mixtests.data.labels import cause_title
 from mixtests.data.stress import column_of
 from mixtests.diagnosis import curves
-from mixtests.errors import one_of
+from mixtests.errors import InputError, one_of
 from mixtests.figures.paper import PAPERS, Paper
 from mixtests.figures.sample import HEIGHT, duration_title
-from mixtests.figures.style import GREY, PALETTE, Trace, axis, band, dots, faint, figure, line, rule
+from mixtests.figures.style import GREY, PALETTE, Trace, axis, band, dots, figure, line, rule
 from mixtests.fitting.aalen_johansen import aalen_johansen
 from mixtests.fitting.answers.causes import CauseAnswers
 from mixtests.fitting.answers.questions import At
@@ -32,7 +33,7 @@ _MOST_LEVELS, _MOST_BANDS, _TIMES, _MOST_MARKS = 8, 5, 61, 150
 _PLOT, _LEGEND_ROW = 470, 21  # Pixels.
 _COLOURS = (*PALETTE[:-1], "#8c6d46", "#7a9a01", "#c2185b")
 _MARKERS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "hexagon", "star", "x", "cross")
-_INK = "#6b7280"
+_INK, _CLEAR = "#6b7280", "rgba(0,0,0,0)"
 _LETTERS = {"shape": "shape β", "scale": "scale η"}
 
 
@@ -149,23 +150,19 @@ def _at_level(answers: CauseAnswers, values: Mapping[str, object], about: str) -
 def _traces(series: Series, number: int, paper: Paper, at: Floats, floor: float, banded: bool) -> list[Trace]:
     colour, values = _INK if series.whole else _COLOURS[number % len(_COLOURS)], series.ended(at)
     estimate, low, high = paper.height(values)
-    group, shown = {"legendgroup": str(number)}, curves.thinned(series.times.size, 400)
-    told = {"hovertemplate": "%{x:.4g}: %{customdata:.3%}<extra></extra>"}
-    traces = [band(at, low, high, colour, **group) | {"fillcolor": faint(colour, 0.15)}] if banded else []
-    traces.append(
-        line(
-            at, estimate, series.name, colour, series.dash, customdata=values[0], legendrank=number + 1, **group, **told
-        )
-    )
-    traces[-1]["line"]["width"] = 2
-    if shown.size:
+    group: dict[str, Any] = {"legendgroup": str(number)}
+    told = group | {"hovertemplate": "%{x:.4g}: %{customdata:.3%}<extra></extra>"}
+    traces: list[Trace] = [band(at, low, high, colour, **group)] if banded else []
+    fitted = line(at, estimate, series.name, colour, customdata=values[0], legendrank=number + 1, **told)
+    traces.append(fitted | {"line": {"color": colour, "dash": series.dash, "width": 2}})
+    if (shown := curves.thinned(series.times.size, 400)).size:
         size = 7.5 if shown.size < 60 else 5 if shown.size < 200 else 3.5
         look = (size - 1.5, "circle-open") if series.whole else (size, _MARKERS[number % len(_MARKERS)])
-        shares, more = series.shares[shown], {"showlegend": False} | group | told
+        shares, more = series.shares[shown], told | {"showlegend": False}
         traces.append(dots(series.times[shown], paper.height(shares), "Ends", colour, *look, customdata=shares, **more))
     if series.suspended.size:
         marks = series.suspended[curves.thinned(series.suspended.size, _MOST_MARKS)]
-        more = {"showlegend": False, "hovertemplate": "Suspended at %{x:.4g}<extra></extra>"} | group
+        more = group | {"showlegend": False, "hovertemplate": "Suspended at %{x:.4g}<extra></extra>"}
         traces.append(dots(marks, np.full(marks.size, floor), "Suspended", colour, 8, "triangle-right-open", **more))
     return traces
 
@@ -177,8 +174,8 @@ def _drawn(
     times = np.concatenate([*(each.times for each in found), *(each.suspended for each in found), [reach]])
     first = min((each.times.min() for each in found if each.times.size), default=times[times > 0].min())
     pad = min(max((times.max() / first) ** 0.08, 1.02), 2)
-    span = (first / pad, times.max() * pad) if paper.log_time else (0, times.max() * 1.04)
-    at = np.geomspace(*span, _TIMES) if paper.log_time else np.linspace(0, span[1], _TIMES)
+    left, right = (first / pad, times.max() * pad) if paper.log_time else (0, times.max() * 1.04)
+    at = np.geomspace(left, right, _TIMES) if paper.log_time else np.linspace(0, right, _TIMES)
     heights = paper.height(np.concatenate([each.shares for each in found]))
     heights = heights if heights.size else paper.height([0.05, 0.95])
     low, high = min(heights.min(), float(paper.height(0.1))), max(heights.max(), float(paper.height(0.25)))
@@ -191,7 +188,7 @@ def _drawn(
         traces += _traces(each, number, paper, at, floor, each.banded and (banded or each.whole))
     traces.sort(key=lambda trace: ["none", "lines", "markers"].index(trace["mode"]))
     if marked:
-        traces.append(dots([None], [None], "Suspensions", GREY, 8, "triangle-right-open"))
+        traces.append(dots([np.nan], [np.nan], "Suspensions", GREY, 8, "triangle-right-open"))
     above, below = (
         46 + 18 * len(captions),
         62 + _LEGEND_ROW * sum(1 + e.name.count("<br>") for e in found) + _LEGEND_ROW * bool(marked),
@@ -200,12 +197,13 @@ def _drawn(
     legend = {"x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "font": {"size": 12}, "tracegroupgap": 0}
     return figure(
         traces,
-        paper.time_axis(duration_title(plain(unit)), *span),
+        paper.time_axis(duration_title(plain(unit)), left, right),
         paper.share_axis(low, high),
         _PLOT + above + below,
         title=heading | {"subtitle": {"text": "<br>".join(captions), "font": {"size": 12}}},
-        legend=legend | {"bgcolor": "rgba(0,0,0,0)"},
+        legend=legend | {"bgcolor": _CLEAR},
         showlegend=True,
+        plot_bgcolor=_CLEAR,
         margin={"l": 10, "r": 14, "t": above, "b": below},
         shapes=[rule("y", 0.0, "63.2%", place="start")] if paper.name == "Weibull" and high > 0 else [],
     )
@@ -234,10 +232,16 @@ def probability_plot(
     """
     fit = answers._described
     assert isinstance(fit, Fit)
+    if isinstance(covariates, pd.DataFrame):
+        raise InputError("Give the covariates of one line, as a dict.")
     rows, levels, reach = rows_in_order(fit.premise), _levels(fit), 0.0
     whole, captions = Series("", partial(_ended, answers, None)), [f"{_counted(rows)}. Bands and bounds are at 95%."]
-    if fit.labelled and len(fit.structure.leaves) > 1 and not (levels and covariates is not None):
-        found = list(_by_cause(answers, fit, answers.causes))
+    if (
+        len(fit.structure.leaves) > 1
+        and (causes := answers.causes) is not None
+        and not (levels and covariates is not None)
+    ):
+        found = list(_by_cause(answers, fit, causes))
         whole = _observed(replace(whole, name="<b>All causes</b>", whole=True), rows)
         if fit.structure.competing:
             captions[0] += " Each cause is drawn as if it acted alone."
@@ -256,7 +260,9 @@ def probability_plot(
             html.escape(each, quote=False).replace("$", "&#36;") for each in stresses_in_words(answers.stress_table())
         ]
     if covariates is not None:
-        found.append(replace(_at_level(answers, dict(covariates), "as asked"), dash="dash"))
+        terms = fit.covariates().whitened_at
+        if not any(np.allclose(terms(values), terms(covariates)) for values, _ in levels):
+            found.append(replace(_at_level(answers, dict(covariates), "as asked"), dash="dash"))
         reach = float(answers.quantile(0.25, covariates=covariates)["estimate"].replace(np.inf, 0).iloc[0])
     for label, other in (others or {}).items():
         found.append(Series(plain(label), partial(_unbounded, other), banded=False, dash="dash"))
@@ -299,7 +305,7 @@ def incidence_plot(answers: CauseAnswers, unit: str = "") -> go.Figure:
         dash = ("solid", "dash", "dot")[code % 3]
         traces.append(line(age + own.index, own["estimate"], plain(cause_title(cause)), colour, dash, **group))
     if steps:
-        traces.append(line([None], [None], "Steps: Aalen–Johansen", GREY) | {"line": {"color": GREY, "width": 1.2}})
+        traces.append(line([np.nan], [np.nan], "Steps: Aalen–Johansen", GREY) | {"line": {"color": GREY, "width": 1.2}})
     ended = axis(
         f"Share ended, of those who reach {age:.4g}" if age else "Share ended", tickformat=".1~%", rangemode="tozero"
     )

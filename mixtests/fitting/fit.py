@@ -15,7 +15,7 @@ from mixtests.display import Block, Displayed
 from mixtests.errors import InputError, one_of, probability
 from mixtests.fitting import cautions, labelled, rereading
 from mixtests.fitting.answers import tables
-from mixtests.fitting.answers.bounds import Curve, bounded
+from mixtests.fitting.answers.bounds import Curve, bounded, fallback_of
 from mixtests.fitting.answers.causes import CauseAnswers
 from mixtests.fitting.answers.questions import At, Question
 from mixtests.fitting.answers.stresses import stresses_in_words
@@ -108,7 +108,7 @@ class Fit(ReleasedAttributes, CauseAnswers, Displayed):
         return self.shared(tables.causes_frame, 0.95, self.intervals == "profile").copy() if self.labelled else None
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
-        """A row a parameter, with `estimate`, `low` and `high`. The covariates' log time ratios come last."""
+        """A row a parameter, with `estimate`, `low` and `high`. Log time ratios come last, with Wald's bounds."""
         cells, level, columns = tables.parameter_cells(self), probability("level", level), ["estimate", "low", "high"]
         found = tables.with_bounds(self, list(cells.values()), level, self.intervals == "profile")
         frames = [pd.DataFrame(found, list(cells), columns)]
@@ -144,13 +144,20 @@ class Fit(ReleasedAttributes, CauseAnswers, Displayed):
 
     @cached_property
     def notes(self) -> list[str]:
-        return rereading.notes(self, self.refitted) + labelled.notes(self.premise.sample, self.model, self.labelled)
+        found = rereading.notes(self, self.refitted) + labelled.notes(self.premise.sample, self.model, self.labelled)
+        fallback = fallback_of(self) if self.intervals == "profile" else ""
+        return [*found, f"It has {fallback}."] if fallback else found
 
     def _with_coefficients(self, *blocks: Block) -> list[Block]:
         if (covariates := self.premise.sample.covariates) is None:
             return list(blocks)
         table = self.coefficient_table().filter(["coefficient", "standard_error", "low", "high", "hazard_ratio"])
-        return [*blocks, f"Log time ratios of {covariates}:", table, " ".join(stresses_in_words(self.stress_table()))]
+        return [
+            *blocks,
+            f"Log time ratios of {covariates}, with Wald's bounds:",
+            table,
+            " ".join(stresses_in_words(self.stress_table())),
+        ]
 
     def _display(self) -> list[Block]:
         own = self.summary().iloc[: len(self.estimates)].rename_axis(index=None)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mixtests.data.sample import Sample
 from mixtests.errors import InputError
 from mixtests.fitting.cells import in_cells, rows_of, with_zeros_spread
 from mixtests.fitting.likelihood import binned
@@ -13,6 +14,14 @@ from mixtests.models.rows import Rows
 
 _FINE_STEP = 0.02  # Of the mean.
 _FEW_EARLY = 20  # Ends within three steps of their entry.
+_TIED = 3
+
+
+def _starts_with_a_tie(sample: Sample, step: float) -> bool:
+    """Taken as exact, ends that tie on a threshold would pass for a spike there."""
+    ended = sample.events & (sample.counts > 0)
+    first = ended & (sample.high == sample.high[ended].min())
+    return bool(sample.counts[first & (sample.high - sample.entry > 3 * step)].sum() >= _TIED)
 
 
 def _in_intervals(premise: Premise) -> bool:
@@ -21,7 +30,8 @@ def _in_intervals(premise: Premise) -> bool:
         return rounding is not None
     early = sample.counts[sample.high - sample.entry <= 3 * rounding.step].sum()
     widest = np.ptp(rounding.cells(sample.low.max(keepdims=True)))
-    return bool(early > _FEW_EARLY or widest > _FINE_STEP * sample.mean)
+    coarse = early > min(_FEW_EARLY, sample.ends / 2) or widest > _FINE_STEP * sample.mean
+    return bool(coarse) or _starts_with_a_tie(sample, rounding.step)
 
 
 def fits_intervals(premise: Premise) -> bool:

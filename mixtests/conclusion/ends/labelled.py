@@ -14,10 +14,11 @@ import pandas as pd
 from scipy import special
 
 from mixtests.conclusion.evidence.adequacy import is_off
+from mixtests.conclusion.table import margin
 from mixtests.data.sample import Sample
 from mixtests.errors import InputError
+from mixtests.fitting import cautions
 from mixtests.fitting.answers.bounds import Curve
-from mixtests.fitting.answers.causes import CauseAnswers
 from mixtests.fitting.fit import Fit, estimate_of
 from mixtests.fitting.labelled import ends_by_cause
 from mixtests.fitting.premise import Premise
@@ -25,14 +26,9 @@ from mixtests.fitting.risks import Independent, OneRisk
 from mixtests.models.combinations import NEVER, Causes, Groups, Model
 
 GROUPS, CAUSES, OPEN = "groups", "causes", "open"
-USUAL_LAW, OTHER_LAW = "weibull", "lognormal"
-_LEAST_WEIGHT = 0.02
-_SECOND_LAW_PRIOR = 0.5  # For each cause that has it, so that many small changes do not outweigh the usual model.
-
-
-def _margin(degrees: int, alpha: float) -> float:
-    """In log-likelihood."""
-    return float(special.chdtri(degrees, alpha)) / 2
+LAWS = ("weibull", "lognormal")  # The usual one first.
+_LEAST_WEIGHT, _LEAD_WEIGHT = 0.02, 0.25  # Of any fit against the heaviest, and of the lead against all.
+_SECOND_LAW_PRIOR = 0.5  # For each cause without the usual law, or many small changes would outweigh the usual model.
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,24 +44,27 @@ class Reading:
         return max(fit.log_likelihood for fit in self.fits if fit.parameters <= self.lead.parameters)
 
 
-def _reading(premise: Premise, build: Callable[[Sequence[str], bool], Model], alpha: float) -> Reading:
-    count, margin, fits = len(premise.sample.labels().names), _margin(1, alpha), dict[Model, Fit]()
+def _reading(
+    premise: Premise, build: Callable[[Sequence[str], bool], Model], laws: Sequence[str], alpha: float
+) -> Reading:
+    count, needed, fits = len(premise.sample.labels().names), margin(1, alpha), dict[Model, Fit]()
 
-    def fitted(changed: Sequence[int], never: bool) -> Fit:
-        model = build([OTHER_LAW if k in changed else USUAL_LAW for k in range(count)], never)
-        fit = estimate_of(premise, model, by_cause=True)
+    def fitted(changed: dict[int, str], never: bool) -> Fit:
+        fit = estimate_of(premise, build([changed.get(k, laws[0]) for k in range(count)], never), by_cause=True)
         return fits.setdefault(fit.model, fit)
 
     def led(never: bool) -> Fit:
-        gains = np.array([fitted([k], never).log_likelihood for k in range(count)]) - fitted([], never).log_likelihood
-        fitted(np.flatnonzero(gains > 0).tolist(), never)
-        return fitted(np.flatnonzero(gains > margin).tolist(), never)
+        """Each cause tries the other laws in turn."""
+        tried = np.array([[fitted({k: law}, never).log_likelihood for law in laws] for k in range(count)])
+        gains, best = tried.max(axis=1) - tried[:, 0], [laws[each] for each in tried.argmax(axis=1)]
+        fitted(dict(enumerate(best)), never)
+        return fitted({k: law for k, law in enumerate(best) if gains[k] > needed}, never)
 
     lead = led(False)
     try:
-        if premise.sample.censored and fitted([], True).log_likelihood > lead.log_likelihood + margin:
+        if premise.sample.censored and fitted({}, True).log_likelihood > lead.log_likelihood + needed:
             best = max(fit.log_likelihood for fit in fits.values() if fit.parameters == lead.parameters)
-            lead = endless if (endless := led(True)).log_likelihood > best + margin else lead
+            lead = endless if (endless := led(True)).log_likelihood > best + needed else lead
     except InputError:  # Too few classes for one more parameter.
         pass
     return Reading(lead, tuple(fit for fit in fits.values() if fit is lead or fit.converged))
@@ -90,11 +89,10 @@ def _effects_differ(fits: Sequence[Fit]) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class LabelledEnds(CauseAnswers):
-    """Its bounds allow for both readings and both laws, by their weights."""
-
+class LabelledEnds:
     premise: Premise
     alpha: float
+    laws: Sequence[str] = LAWS
 
     @property
     def sample(self) -> Sample:
@@ -106,13 +104,13 @@ class LabelledEnds(CauseAnswers):
 
     @cached_property
     def as_causes(self) -> Reading:
-        return _reading(self.premise, _as_causes, self.alpha)
+        return _reading(self.premise, _as_causes, self.laws, self.alpha)
 
     @cached_property
     def as_groups(self) -> Reading | None:
         """None where the data fall into too few classes for its shares."""
         try:
-            return _reading(self.premise, _as_groups, self.alpha)
+            return _reading(self.premise, _as_groups, self.laws, self.alpha)
         except InputError:
             return None
 
@@ -140,9 +138,9 @@ class LabelledEnds(CauseAnswers):
 
     @cached_property
     def _by_likelihood(self) -> str:
-        if self.lead_of_groups > _margin(len(self.names), self.alpha):
+        if self.lead_of_groups > margin(len(self.names) - 1, self.alpha):
             return GROUPS
-        return CAUSES if -self.lead_of_groups > _margin(1, self.alpha) else OPEN
+        return CAUSES if -self.lead_of_groups > margin(0, self.alpha) else OPEN
 
     @property
     def effects_differ(self) -> bool:
@@ -190,6 +188,12 @@ class LabelledEnds(CauseAnswers):
     def fits(self) -> list[Fit]:
         return [*self.as_causes.fits, *(self.as_groups.fits if self.as_groups else ())]
 
+    @property
+    def flags(self) -> list[str]:
+        """Of the fits that give the numbers."""
+        fits = self.separate if self.own_effects else [self.fit]
+        return [flag for fit in fits for flag in cautions.of_maximum(fit)]
+
     @cached_property
     def causes(self) -> pd.DataFrame:
         """A row a cause: its ends, its law, and that law's parameters with bounds."""
@@ -224,27 +228,14 @@ class LabelledEnds(CauseAnswers):
             sample = replace(sample, counts=counts).take(counts > 0)
         return replace(self.premise, sample=sample, rule_inferred=False)
 
-    @property
-    def _described(self) -> Fit:
-        return self.fit
-
     @cached_property
-    def _central(self) -> Curve:
-        return Independent(tuple(map(OneRisk, self.separate))) if self.own_effects else self.fit
-
-    @property
-    def _usual_note(self) -> str:
-        return ""
-
-    @cached_property
-    def _weighed(self) -> Sequence[tuple[float, Curve]]:
+    def weighing(self) -> tuple[Curve, list[tuple[float, Curve]]]:
+        """The curve of the estimates, then those that the bounds allow for: both readings and each law, by AIC."""
         if self.own_effects:
-            return [(1.0, self._central)]
-        least = min(fit.aic for fit in self.fits)
-        weights = {fit: math.exp((least - fit.aic) / 2) * _prior(fit) for fit in self.fits}
-        weights[self.fit] = max(weights[self.fit], 0.25 * sum(weights.values()))  # So that bounds hold the estimate.
-        return [(weight, fit) for fit, weight in weights.items() if weight > _LEAST_WEIGHT * max(weights.values())]
-
-
-def _prior(fit: Fit) -> float:
-    return _SECOND_LAW_PRIOR ** sum(leaf.family.key == OTHER_LAW for leaf in fit.structure.leaves)
+            return (own := Independent(tuple(map(OneRisk, self.separate)))), [(1.0, own)]
+        least, weights = min(fit.aic for fit in self.fits), {}
+        for fit in self.fits:
+            unusual = sum(leaf.family.key != self.laws[0] for leaf in fit.structure.leaves)
+            weights[fit] = math.exp((least - fit.aic) / 2) * _SECOND_LAW_PRIOR**unusual
+        weights[self.fit] = max(weights[self.fit], _LEAD_WEIGHT * sum(weights.values()))
+        return self.fit, [(w, fit) for fit, w in weights.items() if w > _LEAST_WEIGHT * max(weights.values())]

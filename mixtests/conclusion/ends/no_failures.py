@@ -14,7 +14,7 @@ from mixtests.data.sample import Durations, Sample, as_sample
 from mixtests.display import Block, Displayed, plain_records, printable
 from mixtests.errors import InputError, plain_text, positive_number, probability
 from mixtests.fitting.answers.questions import BEYOND, Numbers, numbers, one_number
-from mixtests.models.baselines import EXPONENTIAL, Baseline, KnownWeibull
+from mixtests.models.baselines import EXPONENTIAL, Baseline, BaselineLike, KnownWeibull, as_baseline
 from mixtests.words import format_number, format_percent
 
 ONE_SIDED = "one-sided"
@@ -131,12 +131,14 @@ class NoFailures(Displayed):
     def sentences(self) -> tuple[str, ...]:
         units = "The one unit" if self.sample.n == 1 else f"The {self.sample.n:,} units"
         exposure = float(self.sample.counts @ (self.sample.low - self.sample.entry))
+        shape = "Nor can they show the shape, on which every bound beyond the test's length rests."
+        if self.shape == 1:
+            shape += ' State one that is known from like parts, as in the baseline "weibull:2".'
         return (
             f"{units} ran for {self._time(exposure)} in all. With {100 * self.level:g}% confidence, from one side, the "
             f"mean life is at least {self._time(self.mean_at_least)}.",
             *self._whatever_the_law(),
-            "Without a failure the data give no estimate, no upper bound and no test for a mixture. Nor can they show "
-            'the shape: state one that is known from like parts, as in the baseline "weibull:2".',
+            f"Without a failure the data give no estimate, no upper bound and no test for a mixture. {shape}",
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -152,13 +154,22 @@ class NoFailures(Displayed):
         return [self.headline, " ".join(self.sentences), self.to_frame()]
 
 
-def shape_of(baseline: Baseline) -> float:
+def _shape_of(baseline: Baseline) -> float:
     """A Weibull whose shape is to be estimated has none here, so the exponential stands in, and says so."""
     if isinstance(baseline, KnownWeibull):
         return baseline.shape
     if baseline != EXPONENTIAL and not baseline.estimates_shape:
         raise InputError('Without a failure, the baseline must be exponential or a stated Weibull, as in "weibull:2".')
     return 1.0
+
+
+def without_an_end(
+    durations: Durations, events: Column | None, baseline: BaselineLike, unit: object
+) -> NoFailures | None:
+    """None if a unit has ended."""
+    if (sample := as_sample(durations, events)).ends:
+        return None
+    return NoFailures(sample, _shape_of(as_baseline(baseline)), 0.95, unit if isinstance(unit, str) else "")
 
 
 def no_failures(

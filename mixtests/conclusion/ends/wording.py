@@ -1,39 +1,38 @@
 """Labelled ends in words: the conclusion, and a sentence for each table."""
 
-import math
-from collections.abc import Callable
-
 import pandas as pd
 
 from mixtests.conclusion.ends.labelled import CAUSES, GROUPS, LabelledEnds
-from mixtests.data.labels import cause_title
-from mixtests.fitting.answers.causes import CauseAnswers
-from mixtests.words import format_number, format_p, format_percent, format_share, in_words, listed
+from mixtests.data.labels import cause_in_words
+from mixtests.fitting.fit import Fit
+from mixtests.models.families import as_family
+from mixtests.words import format_number, format_p, format_share, in_words, listed
 
 _SHOWN_IN_WORDS = 4  # With more causes, the table says it better.
 _LIFE = 0.1
 
 
-def _bounded(row: pd.Series, name: str, shown: Callable[[float], str] = format_number) -> str:
-    low, high = (row[f"{name}_{side}" if name != "estimate" else side] for side in ("low", "high"))
-    return shown(row[name]) + ("" if math.isnan(low) else f" ({shown(low)} to {shown(high)})")
-
-
-def law_in_words(row: pd.Series, unit: str = "") -> str:
-    """A row of a table of causes."""
+def _law(row: pd.Series, unit: str) -> str:
+    """A row of a table of causes. The table has the bounds."""
     names = [name for name in ("shape", "scale", "median", "σ", "mean") if pd.notna(row.get(name))]
-    parts = [f"{name} {_bounded(row, name)}" for name in names]
-    timed = [
-        f"{part}{unit}" if name in ("scale", "median", "mean") else part
-        for name, part in zip(names, parts, strict=True)
-    ]
-    return f"{row['law']}, {listed(timed)}"
+    parts = [f"{name} {format_number(row[name])}{'' if name in ('shape', 'σ') else unit}" for name in names]
+    text = f"{row['law']}, with {listed(parts)}"
+    if row["law"] == "Weibull" and (row["shape_low"] > 1 or row["shape_high"] < 1):
+        text += f": a risk that {'rises' if row['shape'] > 1 else 'falls'} with age"
+    return text
+
+
+def model_name(fit: Fit) -> str:
+    """It says which cause has which law, as `fit.name` does not."""
+    laws = zip(fit.cause_names, fit.structure.leaves, strict=True)
+    name = f"{'Causes' if fit.structure.competing else 'Groups'}: {', '.join(f'{k} {e.family.name}' for k, e in laws)}"
+    return f"{name}, and a share that never ends" if fit.never_ends else name
 
 
 def headline(ends: LabelledEnds) -> str:
-    who = listed(ends.names) if len(ends.names) <= _SHOWN_IN_WORDS else f"The {in_words(len(ends.names))} causes"
-    if all(cause_title(name) != name for name in ends.names) and len(ends.names) <= _SHOWN_IN_WORDS:
-        who = f"Causes {who}"
+    who = f"{in_words(len(ends.names)).capitalize()} causes"
+    if len(ends.names) <= _SHOWN_IN_WORDS:
+        who += f", {listed(ends.names)},"
     if ends.kind == GROUPS:
         return f"{who} end different units"
     if ends.kind == CAUSES:
@@ -42,7 +41,7 @@ def headline(ends: LabelledEnds) -> str:
         return f"{who} end these units, but no plain law for each fits"
     if ends.effects_differ:
         return f"{who} respond differently to the covariates"
-    return f"{who} each have a law; the sample cannot tell whether they strike the same units"
+    return f"{who} end these units; the sample cannot tell whether each unit runs every risk"
 
 
 def _laws(ends: LabelledEnds, unit: str) -> str:
@@ -51,11 +50,9 @@ def _laws(ends: LabelledEnds, unit: str) -> str:
         first = table["ends"].idxmax()
         return f"The commonest is {first}, with {table['ends'].max():,} ends. The table gives each cause's law."
     for name, row in table.iterrows():
-        share = (
-            f", {_bounded(row, 'share', format_share)} of the units" if "share" in row and ends.kind == GROUPS else ""
-        )
+        share = f", {format_share(row['share'])} of the units" if ends.kind == GROUPS else ""
         count = "one end" if row["ends"] == 1 else f"{row['ends']:,} ends"
-        found.append(f"{cause_title(name)} ({count}{share}): {law_in_words(row, unit)}.")
+        found.append(f"For {cause_in_words(name)} ({count}{share}) the law is {_law(row, unit)}.")
     if ends.fit.never_ends:
         found.append(f"{format_share(float(ends.fit.weights[-1])).capitalize()} of the units show no sign of ending.")
     if ends.sample.covariates:
@@ -80,16 +77,17 @@ def _evidence(ends: LabelledEnds) -> str:
     if ends.as_groups is None:
         return "The ends fall into too few classes to fit separate groups of units, so the numbers take shared risks."
     return (
-        "Risks that every unit runs and separate groups of units fit about equally: "
-        f"{'groups' if ends.lead_of_groups > 0 else 'shared risks'} lead {gap}. The numbers take shared risks, and "
-        "their bounds allow for both."
+        "Risks that every unit runs and separate groups of units fit about equally, within "
+        f"{max(abs(ends.lead_of_groups), 0.1):.1f} in log-likelihood. The numbers take shared risks, and their bounds "
+        "allow for both."
     )
 
 
 def _advice(ends: LabelledEnds) -> str:
     if ends.kind in (GROUPS, CAUSES):
         remedy = "Screening can remove a group" if ends.kind == GROUPS else "No screening of units removes a cause"
-        return f"{remedy}. The choice between the two readings rests on each cause being Weibull or lognormal."
+        laws = listed([as_family(law).name for law in ends.laws], "or")
+        return f"{remedy}. The choice between the two readings rests on each cause being {laws}."
     if ends.is_off:
         return "Test each cause for a hidden mixture, and trust the Aalen–Johansen shares before the fitted ones."
     if ends.effects_differ:
@@ -101,41 +99,3 @@ def sentences(ends: LabelledEnds, unit: str = "") -> tuple[str, str, str]:
     """What was found, how sure it is, and what follows. `unit` begins with its space."""
     laws, evidence = _laws(ends, unit), _evidence(ends)
     return (evidence, laws, _advice(ends)) if ends.effects_differ else (laws, evidence, _advice(ends))
-
-
-def incidence_in_words(table: pd.DataFrame, unit: str = "") -> str:
-    """Of the last time in a table of `incidence`."""
-    last = table[table.index == table.index.max()].sort_values("estimate", ascending=False).head(_SHOWN_IN_WORDS)
-    parts = [f"{_bounded(row, 'estimate', format_percent)} of cause {row['cause']}" for _, row in last.iterrows()]
-    return f"Within {format_number(table.index.max())}{unit}, {listed(parts)} will have ended."
-
-
-def forecast_in_words(table: pd.DataFrame, unit: str = "") -> str:
-    """Of the last horizon in a table of `ends_to_come` by cause."""
-    last = table[table.index == table.index.max()].sort_values("estimate", ascending=False).head(_SHOWN_IN_WORDS)
-    parts = [
-        f"{format_number(float(f'{row.estimate:.2g}'))} ({row.low:,.0f} to {row.high:,.0f}) of cause {row.cause}"
-        for row in last.itertuples()
-    ]
-    running, horizon = table["running"].iloc[0], format_number(table.index.max())
-    return f"Of the {running:,} units still running, about {listed(parts)} will end within {horizon}{unit}."
-
-
-def removal_table(answers: CauseAnswers, share: float = _LIFE, **settings: object) -> pd.DataFrame:
-    """The time by which `share` have ended, as things are and without each cause, and its `gain` as a factor."""
-    ask = {"shares": share} | settings
-    frames = {"nothing": answers.quantile(**ask)}
-    frames |= {str(name): answers.without(name).quantile(**ask) for name in answers.cause_names}
-    table = pd.concat(frames.values()).set_axis(pd.Index(list(frames), name="removed"))
-    table.insert(3, "gain", table["estimate"] / table["estimate"].iloc[0])
-    table.attrs = {"share": share, "assumption": answers.without(table["estimate"].iloc[1:].idxmax()).assumption}
-    return table
-
-
-def removal_in_words(table: pd.DataFrame, unit: str = "") -> str:
-    best, life = table["estimate"].iloc[1:].idxmax(), f"B{100 * table.attrs['share']:g}"
-    now, then = table.iloc[0], table.loc[best]
-    return (
-        f"Removing cause {best} buys the most: {life} would go from {_bounded(now, 'estimate')} to "
-        f"{_bounded(then, 'estimate')}{unit}. {table.attrs['assumption']}"
-    )

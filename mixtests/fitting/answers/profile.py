@@ -32,7 +32,7 @@ def _off_the_limits(fit: Estimate, floor: float) -> Floats:
     for place in np.flatnonzero(fit.on_limit):
         limits, distances = fit.limits.copy(), np.geomspace(1e-7, 10, 17)
         inwards = limits[SCALE, place] * (1 if fit.point[place] <= limits[LOWEST, place] else -1)
-        limits[SCALE, place] = 1e-30  # Which holds it wherever a climb begins.
+        limits[SCALE, place] = 1e-30  # Which holds it wherever a search begins.
         for _ in range(2):
             starts = fit.point + np.outer(inwards * distances, np.arange(fit.point.size) == place)
             tops = maximise(fit.search.likelihood, fit.structure, starts, limits, 30, 1e-5, 1.0)
@@ -90,13 +90,15 @@ def _extremes(
     """From each start, how high its signed value gets while the log-likelihood is above the floor, and where.
 
     The quadratic model knows nothing of the value's own curvature, and so overshoots along the edge. The pace there
-    comes from the last two steps, as in the secant method. Without `waits` the thresholds stay where they start.
+    comes from the last two steps, as in the secant method, and steps that swing to and fro are shortened. Without
+    `waits` the thresholds stay where they start.
     """
     limits, size = fit.limits, which.size
     fixed = np.isin(np.arange(fit.point.size), [] if waits else [leaf.delay for leaf in fit.structure.leaves])
     points, before, best = starts.copy(), starts.copy(), starts.copy()
     reached, going = np.full(size, -np.inf), np.arange(size)
     pace, last, idle = np.ones(size), np.zeros(starts.shape), np.zeros(size)
+    radius, taken = np.full(size, _LONGEST_STEP), np.zeros(starts.shape)
     for _ in range(_MOST_ROUNDS):
         here = maximise(fit.search.likelihood, fit.structure, points[going], limits, steps=1)
         values, slopes = with_slopes(quantity, here.point, which[going])
@@ -113,7 +115,10 @@ def _extremes(
         kept = _dot(along, last[going]) / np.maximum(_dot(last[going], last[going]), 1e-300)
         pace[going] = np.clip(pace[going] / np.maximum(1 - kept, 0.5), 1e-3, 1)
         step, last[going] = across + pace[going, None] * along, along
-        step *= np.minimum(1, _LONGEST_STEP / np.abs(step).max(axis=1, initial=1e-300))[:, None]
+        length = np.abs(step).max(axis=1, initial=1e-300)
+        swinging = (length > radius[going]) & (_dot(step, taken[going]) < 0)
+        radius[going] = np.minimum(radius[going] * np.where(swinging, 0.5, 1.2), _LONGEST_STEP)
+        taken[going] = step = step * np.minimum(1, radius[going] / length)[:, None]
         lost = ~(room > -8)  # Too far out for the quadratic model to lead back.
         before[going[~lost]] = here.point[~lost]
         moved = np.clip(here.point + step * limits[SCALE], limits[LOWEST], limits[HIGHEST])

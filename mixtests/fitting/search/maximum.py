@@ -83,9 +83,13 @@ class Search:
         # A threshold for all lies below the first end, and nearer to it than the second end is.
         spacing = sketch.logs[sketch.logs > sketch.first][:1] - sketch.first
         below_all = sketch.first - max(_NEAREST * float(spacing.min(initial=spread)), 1e-13 * (1 + abs(sketch.first)))
+        if len(structure.leaves) == structure.components == 1:  # One law must also reach the units that ran on.
+            breadth = max(spread, (sketch.last - sketch.logs[-1]) / 2)
+        else:
+            breadth = spread
         for leaf in structure.leaves:
-            free, reach = leaf.family.free_spread, 25 + 20 * spread
-            scale = spread if free and leaf.delay is None else 1.0
+            free, reach = leaf.family.free_spread, 25 + 20 * breadth
+            scale = breadth if free and leaf.delay is None else 1.0
             limits[leaf.own[0]] = sketch.logs[0] - reach, sketch.last + reach, scale
             if free:
                 limits[leaf.own[1], :2] = math.log(_NARROWEST * spread), 5 + math.log(max(spread, 1))

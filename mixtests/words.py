@@ -18,6 +18,11 @@ def format_p(p_value: float) -> str:
     return f"{p_value:.2f}" if p_value >= 0.1 else np.format_float_positional(p_value, 2, fractional=False, trim="-")
 
 
+def p_in_words(p_value: float) -> str:
+    """For a p-value from a large-sample law, whose far tail is not to be trusted."""
+    return "p < 0.0001" if p_value < 1e-4 else f"p = {format_p(p_value)}"
+
+
 def format_share(share: float) -> str:
     return "under 1%" if share < 0.005 else "over 99%" if share >= 0.995 else f"{share:.0%}"
 

@@ -7,7 +7,7 @@ import sys
 from tests.conftest import ROOT
 
 LAYERS = [
-    {"errors", "arrays", "memo", "version", "display", "processes", "words", "door", "dispatch", "output"},
+    {"errors", "arrays", "memo", "version", "display", "processes", "words", "dispatch", "output"},
     {"kernels", "models"},
     {"fitting", "data"},
     {"procedures"},
@@ -64,7 +64,7 @@ def test_the_modules_form_no_circle():
     assert set(order) == set(MODULES)
 
 
-def test_streamlit_and_numba_each_have_one_door():
+def test_streamlit_and_numba_are_each_imported_in_one_place():
     assert {part for part, name in imports() if name[0] == "streamlit"} == {"dashboard", "cli"}
     assert {part for part, name in imports() if name[0] in ("numba", "llvmlite")} == {"kernels"}
     subprocess.run([sys.executable, "-c", "import mixtests, sys; assert 'streamlit' not in sys.modules"], check=True)

@@ -9,6 +9,8 @@ import pandas as pd
 from mixtests.analysis.settings import Settings
 from mixtests.conclusion.result import Explanation
 from mixtests.conclusion.wording.phrases import follow_up, time_in_words
+from mixtests.data.files.reading import Reading
+from mixtests.fitting.answers.burn_in import mission_that_gains, worth_burn_in
 from mixtests.fitting.answers.decisions import burn_in_in_words
 from mixtests.fitting.answers.questions import BEFORE, BEYOND, NEVER_REACHED
 from mixtests.fitting.fit import Fit
@@ -63,14 +65,13 @@ def usual_horizon(fit: Fit) -> float:
     return rounded(follow_up(fit) / 10)
 
 
-def suits_burn_in(fit: Fit) -> bool:
-    sample = fit.premise.sample
-    ends = sample.middles[sample.events & (sample.middles > 0)]
-    hazards = fit.hazard(np.quantile(ends, [0.01, 0.05, 0.15, 0.3, 0.5]))
-    return bool(hazards[1] < hazards[0] * 1.001 and hazards.min() < hazards[0] / 1.2)
+def usual_mission(fit: Fit, reading: Reading) -> float | None:
+    """None where no burn-in is worth offering."""
+    names = f"{reading.description} {reading.unit} {reading.choices.event or ''}"
+    return mission_that_gains(fit, typical_time(fit)) if worth_burn_in(fit, names) else None
 
 
-def questions(settings: Settings, why: Explanation, fit: Fit) -> list[Question]:
+def questions(settings: Settings, why: Explanation, fit: Fit, reading: Reading) -> list[Question]:
     """A mission or horizon that is not given is a round time that suits the sample, if the question does."""
     at: dict[str, Any] = {"covariates": dict(settings.at)} if settings.at else {}
     of_those = at | ({"age": settings.age} if settings.age else {})
@@ -83,8 +84,8 @@ def questions(settings: Settings, why: Explanation, fit: Fit) -> list[Question]:
         found.append(Question("ends_to_come", [[usual_horizon(fit)]], {}, volunteered=True))
     if settings.mission is not None:
         found.append(Question("burn_in", [settings.mission], at))
-    elif suits_burn_in(fit):
-        found.append(Question("burn_in", [typical_time(fit)], at, volunteered=True))
+    elif mission := usual_mission(fit, reading):
+        found.append(Question("burn_in", [mission], at, volunteered=True))
     if why.conclusion == "groups" if fit is why.fit else fit.components > 1:
         found.append(Question("cutoffs", [], at, volunteered=True))
     return found
@@ -104,10 +105,10 @@ def _who(age: float, unit: str) -> tuple[str, str]:
 def quantile_in_words(share: float, row: pd.Series, age: float, unit: str) -> str:
     (who, further), percent = _who(age, unit), f"{100 * share:.6g}%"
     if NEVER_REACHED in row["note"]:
-        earliest = f" The data allow it after {time_in_words(row['low'], unit)} at the soonest." * bool(
-            np.isfinite(row["low"])
-        )
-        return f"The share {percent}{who} is never reached, as too many show no sign of ending.{earliest}"
+        never = f"The share {percent}{who} is never reached, as too many show no sign of ending."
+        if np.isinf(row["low"]):
+            return never
+        return f"{never} Unless the risk rises after the follow-up, it takes {time_in_words(row['low'], unit)} or more."
     upper = "perhaps never" if np.isinf(row["high"]) else format_number(row["high"])
     found = f"{percent}{who} have ended by {further}{time_in_words(row['estimate'], unit)}"
     return f"{found} (95% bounds {format_number(row['low'])} to {upper}).{_rests_on(row)}"

@@ -194,7 +194,7 @@ class Results:
     def answers(self) -> dict[str, pd.DataFrame]:
         """By title. A new question repeats none of the others."""
         found = {}
-        for question in questions(self.settings, self.explanation, self.fit):
+        for question in questions(self.settings, self.explanation, self.fit, self.reading):
             found[question.title] = self.once(Stage.FITTED, repr(question), partial(question.put_to, self.answering))
         return found
 

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy import special, stats
 
 from mixtests.arrays import Floats
-from mixtests.data.files.reading import Reading
-from mixtests.data.sample import Durations, Sample, as_sample
+from mixtests.data.files.reading import MOST_LABELS, Reading
+from mixtests.data.sample import MIN_DURATIONS, Durations, Sample, as_sample
 from mixtests.errors import InputError
 from mixtests.fitting.components import baseline_fit, most_components
 from mixtests.fitting.premise import Premise, honours_settings, settle
@@ -23,6 +23,7 @@ _MOST_ROWS = 20_000  # A longer sample is ranked on evenly spaced rows.
 _TOO_CLOSE = 0.95  # A rank correlation with the duration. No cause of an exponential's rate comes near it.
 _EXACT = 1e-3  # The part of the duration's spread that two columns leave unexplained.
 _FEW_LEVELS = 20
+_FEW_NUMBERS = 5  # So few, such as three doses, are conditions too.
 _WORTH_NAMING = 0.1  # Of the heterogeneity.
 
 
@@ -66,6 +67,15 @@ def _reason_alone(column: pd.Series, sample: Sample) -> str:
         if close or (len(levels) <= _FEW_LEVELS and _never_overlap(codes[among], times[among])):
             return "it seems to be computed from the duration"
     return ""
+
+
+def _names_conditions(column: pd.Series, sample: Sample) -> bool:
+    """Whether its values are a few labels, each with enough ends to be fitted."""
+    codes, levels = pd.factorize(column)
+    most = MOST_LABELS if _numbers(column) is None else _FEW_NUMBERS
+    if column.isna().any() or not 2 <= len(levels) <= most:
+        return False
+    return bool(np.bincount(codes, sample.counts * sample.events).min() >= MIN_DURATIONS)
 
 
 def _computed_in_pairs(frame: pd.DataFrame, times: Floats) -> set[str]:
@@ -125,7 +135,8 @@ def rank_columns(
     DataFrame
         A row a column, the best first. `removed` is the share by which the likelihood ratio for gamma frailty or two
         groups falls, and `p_value` tests the column's own effect. A column that is an id, gives the status, is
-        computed from the duration or cannot be fitted has `offered` False, and a `note` that says why.
+        computed from the duration or cannot be fitted has `offered` False, and a `note` that says why. One whose few
+        values name conditions has `condition` True: `compare_conditions` can also see it act on the groups' shares.
 
     References
     ----------
@@ -163,21 +174,36 @@ def rank_columns(
             rows[name] = (np.nan, np.nan, str(problem), False)
     table = pd.DataFrame.from_dict(rows, "index", columns=["removed", "p_value", "note", "offered"])
     table = table.astype({"removed": float, "p_value": float, "offered": bool}).rename_axis("column")
+    table["condition"] = np.array([_names_conditions(frame[name], premise.sample) for name in table.index], bool)
+    table["condition"] &= table["offered"]
     return table.sort_values(["removed", "p_value"], ascending=[False, True])
 
 
 def promising(table: pd.DataFrame) -> pd.DataFrame:
-    """Those that take something away, with an effect beyond what the best of so many would show by chance."""
+    """Those with an effect beyond what the best of so many would show by chance, that take something away.
+
+    A condition need take nothing away: one that changes the groups' shares leaves them as far apart as they were.
+    """
     offered = table[table["offered"]]
-    return offered[(offered["removed"] >= _WORTH_NAMING) & (offered["p_value"] * len(offered) <= 0.05)]
+    matters = (offered["removed"] >= _WORTH_NAMING) | offered["condition"]
+    return offered[matters & (offered["p_value"] * len(offered) <= 0.05)]
 
 
 def summarise_columns(table: pd.DataFrame) -> str:
     """Empty if no column could be tried."""
     if not table["offered"].any():
         return ""
-    best = promising(table).head(3)
-    if best.empty:
-        return "No other column takes much of the heterogeneity away by itself."
-    parts = [f"{name} takes away {format_share(removed)}" for name, removed in best["removed"].items()]
-    return f"Of the heterogeneity, {listed(parts)}. This is exploration: confirm it on other data before you report it."
+    best = promising(table)
+    removed = best["removed"][best["removed"] >= _WORTH_NAMING].head(3)
+    parts = [f"{name} takes away {format_share(share)}" for name, share in removed.items()]
+    found = [f"Of the heterogeneity, {listed(parts)}."]
+    if not parts:
+        found = ["No other column takes much of the heterogeneity away by itself."]
+    if conditions := list(best.index[best["condition"]]):
+        found.append(
+            f"The durations differ with {conditions[0]}, whose values name conditions. Compare those (--group), as "
+            "they may differ in the groups' shares, which a covariate cannot show."
+        )
+    if len(best):
+        found.append("This is exploration: confirm it on other data before you report it.")
+    return " ".join(found)

@@ -15,6 +15,7 @@ from mixtests.conclusion.evidence.modes import groups_in, is_rigid
 from mixtests.conclusion.evidence.parts import with_sample
 from mixtests.conclusion.rule import compare
 from mixtests.conclusion.screens import SIDE_BY_SIDE
+from mixtests.conclusion.table import TO_RULE_OUT
 from mixtests.conclusion.wording.phrases import by_means, lifetimes, share_in_words
 from mixtests.data.columns import aligned, one_column
 from mixtests.data.files.reading import MOST_LABELS
@@ -37,16 +38,17 @@ from mixtests.simulation.chunks import MAX_REPLICATIONS, Request
 from mixtests.simulation.engine import simulate
 from mixtests.simulation.progress import ProgressLike
 from mixtests.simulation.resampling import Fitted, Resampling
-from mixtests.words import format_p, listed
+from mixtests.words import listed, p_in_words
 
 _SIMULATED_UP_TO = 20_000  # Rows. Beyond, the χ² law of the likelihood ratio is as good.
 _LAWS = ("exponential", "weibull", "lognormal")
 _MOST_LISTED = 4
+_LEAST_P = 1e-300  # So that none underflows to 0.
 
 
 @dataclass(frozen=True)
 class Gain:
-    """Twice what is gained when everything may differ, climbing from one point. Data and simulations both use it."""
+    """Twice what is gained when everything may differ, maximised from one point. Data and simulations both use it."""
 
     start: Fitted
 
@@ -84,6 +86,7 @@ class ConditionComparison(Displayed):
     ways: dict[str, JointFit]
     fits: dict[str, Fit]  # Each condition's part of the chosen way.
     replications: int  # 0 where the χ² law was used.
+    alpha: float = 0.05
 
     @property
     def model(self) -> Model:
@@ -108,14 +111,27 @@ class ConditionComparison(Displayed):
         return pd.DataFrame(rows, pd.Index(list(self.ways), name="differs"), ["log_likelihood", "parameters", "bic"])
 
     @property
+    def _other(self) -> tuple[str, float] | None:
+        """Where only the shares or only the times were found to differ: the other, and the p-value of freeing it."""
+        if self.differs not in (SHARES, TIMES) or BOTH not in self.ways:
+            return None
+        return TIMES if self.differs == SHARES else SHARES, _p_value(self.ways[BOTH], self.ways[self.differs])
+
+    @property
     def headline(self) -> str:
-        single = next(iter(self.fits.values())).components == 1
-        return {
-            NOTHING: "No sign that the conditions differ",
-            SHARES: "The conditions differ in their shares, and not in their times",
-            TIMES: "The conditions differ in their times" + ", and not in their shares" * (not single),
-            BOTH: "The conditions differ in their shares and in their times",
-        }[self.differs]
+        if self.differs == NOTHING:
+            return "No sign that the conditions differ"
+        if self.differs == BOTH:
+            return "The conditions differ in their shares and in their times"
+        found = f"The conditions differ in their {self.differs}"
+        if self._other is None:
+            return found
+        other, p_value = self._other
+        if _p_value(self.ways[BOTH], self.ways[other]) > TO_RULE_OUT * self.alpha:
+            return "The conditions differ, but the sample cannot tell whether in their shares or in their times"
+        if p_value <= self.alpha:
+            return f"{found}, and perhaps in their {other}"
+        return f"{found}, with no sign that their {other} differ"
 
     def sentences(self, unit: str = "") -> list[str]:
         """What was found, and how sure it is."""
@@ -123,7 +139,7 @@ class ConditionComparison(Displayed):
         more = ", among others" * (len(self.fits) > len(shown))
         found = [
             f"Every condition was fitted with {name_of(self.model)}.",
-            f"The test that they are all alike gives p = {format_p(self.p_value)}.",
+            f"The test that they are all alike gives {p_in_words(self.p_value)}.",
         ]
         if self.differs in (SHARES, BOTH):
             shares = [f"{share_in_words(fit.seen_weights[-1])} in {name}" for name, fit in shown.items()]
@@ -134,15 +150,9 @@ class ConditionComparison(Displayed):
             who = ["units"] if fit.components == 1 else [f"those of group {j + 1}" for j in range(fit.components)]
             lives = [f"{units} {life}" for units, life in zip(who, lifetimes(fit, unit), strict=True)]
             found.append(f"In {name}, {listed(lives)}.")
-        close = [
-            way
-            for way, each in self.ways.items()
-            if NOTHING != way != self.differs and each.bic < self.ways[self.differs].bic + SLIGHT
-        ]
-        if close and self.differs != NOTHING:
-            found.append(
-                f"But which differs is not certain: a difference in {listed(close, 'or')} fits nearly as well."
-            )
+        if self._other:
+            other, p_value = self._other
+            found.append(f"Letting the {other} differ as well gives {p_in_words(p_value)}.")
         return found + ["That is no proof: a small difference could go unseen."] * (self.differs == NOTHING)
 
     @property
@@ -156,6 +166,20 @@ class ConditionComparison(Displayed):
     def plot(self, unit: str = "") -> Figure:
         """Each condition's own survival curve, with its fit."""
         return dispatch.figure(self, unit)
+
+
+def _p_value(freer: JointFit, simpler: JointFit) -> float:
+    """By the χ² law of the likelihood ratio."""
+    gain = max(freer.log_likelihood - simpler.log_likelihood, 0)
+    return max(float(special.chdtrc(freer.point.size - simpler.point.size, 2 * gain)), _LEAST_P)
+
+
+def _what_differs(ways: dict[str, JointFit], alpha: float) -> str:
+    """Given that something does. The shares alone, or the times alone, stand unless freeing both fits far better."""
+    if BOTH not in ways:
+        return TIMES
+    standing = [way for way in (SHARES, TIMES) if _p_value(ways[BOTH], ways[way]) > TO_RULE_OUT * alpha]
+    return max(standing, key=lambda way: _p_value(ways[BOTH], ways[way]), default=BOTH)
 
 
 def _of_part(quantity: Quantity, places: Integers, points: Floats, which: Integers) -> Floats:
@@ -231,7 +255,7 @@ def compare_conditions(
     """Fit the same groups to several conditions, and say whether their shares differ, their times, both or nothing.
 
     The likelihood ratio for any difference is calibrated on samples of the pooled fit, observed as each condition was.
-    If it rejects, BIC chooses what differs.
+    If it rejects, the shares alone or the times alone are named, unless freeing both fits better at a fifth of α.
 
     Parameters
     ----------
@@ -286,13 +310,12 @@ def compare_conditions(
     alike, apart = ways[NOTHING], list(ways.values())[-1]
     truth = Fitted.of(estimate_of(premise, alike.model))
     if sum(each.low.size for each in parts) > _SIMULATED_UP_TO:
-        gain, replications = 2 * (apart.log_likelihood - alike.log_likelihood), 0
-        p_value = float(special.chdtrc(apart.point.size - alike.point.size, max(gain, 0)))
+        p_value, replications = _p_value(apart, alike), 0
     else:
         request = Request(
             Resampling.of(*((truth, each) for each in parts)), (measure := Gain(truth),), replications, seed
         )
         p_value = (1 + int((simulate(request, progress)[measure] >= measure.of(parts)).sum())) / (1 + replications)
-    differs = min(ways.keys() - {NOTHING}, key=lambda way: (ways[way].bic, way)) if p_value <= alpha else NOTHING
+    differs = _what_differs(ways, alpha) if p_value <= alpha else NOTHING
     fits = {name: part_of(ways[differs], number, premise, strata.searches[number]) for number, name in enumerate(names)}
-    return ConditionComparison(differs, p_value, ways, fits, replications)
+    return ConditionComparison(differs, p_value, ways, fits, replications, alpha)

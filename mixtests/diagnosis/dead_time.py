@@ -65,7 +65,7 @@ def _could_be_wear(premise: Premise, until: float) -> bool:
     rows = rows_of(premise.sample)
     watched = np.clip(until, rows.entry, np.where(rows.ended, rows.high, rows.low))
     hazards = fit.cumulative_hazard(watched, rows.z) - fit.cumulative_hazard(rows.entry, rows.z)
-    return not rows.truncated and rows.counts @ hazards < _EXPECTED_UNDER_WEAR
+    return not rows.truncated and float(rows.counts @ hazards) < _EXPECTED_UNDER_WEAR
 
 
 def _dead_time(premise: Premise) -> DeadTime | None:

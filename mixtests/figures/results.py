@@ -16,8 +16,8 @@ from mixtests.figures.paper import PAPERS
 from mixtests.figures.probability import incidence_plot, probability_plot
 from mixtests.figures.style import BLUE, axis, band, figure, line, look, rule
 from mixtests.fitting.answers.questions import At
+from mixtests.fitting.components import baseline_fit, most_components
 from mixtests.fitting.fit import Fit
-from mixtests.fitting.mixture_fit import fit_mixture, most_components
 from mixtests.fitting.premise import Premise
 from mixtests.models.populations import Mixture
 from mixtests.procedures.climbing.em import EMRun
@@ -72,7 +72,7 @@ def of_diagnosis(diagnosis: Diagnosis, kind: str, unit: str) -> go.Figure:
     if kind == "time-on-test":
         gaps = simulate(band_request(diagnosis.plan))[time_on_test_gap]
         return sample.time_on_test(premise, simultaneous_band(gaps, diagnosis.alpha))
-    fits = [fit_mixture(premise, k) for k in (1, 2)[: most_components(premise)]]
+    fits = [baseline_fit(premise, k) for k in (1, 2)[: most_components(premise)]]
     return _of_fits(premise, {fit.name: fit for fit in fits}, kind, unit)
 
 

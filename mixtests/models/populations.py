@@ -41,9 +41,6 @@ class Population:
         return self.draw(rng, 1, whole_number("n", n, 1))[0]
 
 
-Sampler = Population
-
-
 class ExponentialMixture(Population):
     """Exponential durations whose mean varies from one unit to the next."""
 

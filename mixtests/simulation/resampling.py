@@ -65,9 +65,6 @@ class Fitted(Modelled):
         return np.clip(self.clock.durations(self.origin + np.exp(x)), entry * (1 + 1e-15), seen_by)
 
 
-FittedLifetimes = Fitted
-
-
 def samples_from(lifetimes: Fitted, design: Design, rng: np.random.Generator, count: int) -> list[Rows]:
     """A sample without any end is refused as data, so it is drawn again."""
     found: list[Rows] = []

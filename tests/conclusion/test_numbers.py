@@ -8,6 +8,8 @@ import pytest
 
 import mixtests
 from mixtests.cli import main
+from mixtests.conclusion.columns import summarise_columns
+from mixtests.fitting.answers.burn_in import mission_that_gains, worth_burn_in
 from tests.conclusion.test_explanation import explain, quantiles, two
 
 
@@ -51,7 +53,7 @@ def test_the_command_line_and_the_report_give_the_librarys_numbers(life, tmp_pat
     for key, table in (tables | {"burn_in": why.burn_in(800), "cutoffs": why.cutoffs()}).items():
         assert [row["high"] for row in found[key]] == pytest.approx(table["high"].tolist())
     report = (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert f"{why.groups['share'][1]:.1%}" in report and "why.burn_in(800.0)" in report
+    assert f"{why.groups['share'][1]:.1%}" in report and "mission=800.0" in report
     assert main([*command, "--quantiles", "1.5"]) == 2 and "between 0 and 1" in capsys.readouterr().err
 
 
@@ -105,3 +107,68 @@ def test_a_covariate_that_acts_on_the_shares_leads_to_the_comparison(tmp_path, c
 def test_the_band_does_not_rise_after_the_follow_up():
     high = explain(mixtests.load_example("veterans")).survival([999, 1_020, 1_100, 3_000])["high"]
     assert high.max() == high[999] < 0.05
+
+
+def test_shares_are_not_denied_for_the_number_of_conditions():
+    """Freeing seven shares gains less than BIC charges, and far more than chance would."""
+    shares, n = [0.16, 0.25, 0.3, 0.35, 0.4, 0.45, 0.59], 150
+    durations = np.concatenate([conditions([s], [1 + place % 3], n)[0] for place, s in enumerate(shares)])
+    model = mixtests.Groups("exponential", "exponential")
+    found = mixtests.compare_conditions(durations, np.arange(7).repeat(n), model, replications=19)
+    assert (found.to_frame()["bic"].idxmin(), found.differs) == ("times", "both")
+
+
+def test_a_headline_denies_only_what_was_tested_and_not_found():
+    def headline(shares, factors, n):
+        model = mixtests.Groups("exponential", "exponential")
+        return mixtests.compare_conditions(*conditions(shares, factors, n), model, replications=39).headline
+
+    assert headline((0.3, 0.6), (1, 1), 600).endswith("shares, with no sign that their times differ")
+    assert headline((0.3, 0.6), (1, 1.35), 600).endswith("shares, and perhaps in their times")
+    assert "cannot tell whether" in headline((0.3, 0.5), (1, 1.5), 70)
+
+
+def test_a_p_value_too_small_to_print_is_not_zero():
+    model = mixtests.Groups("exponential", "exponential")
+    found = mixtests.compare_conditions(*conditions((0.1, 0.9), (1, 5), 11_000), model)
+    assert found.replications == 0 < found.p_value and "alike gives p < 0.0001." in found.summary
+
+
+def test_a_column_of_conditions_is_offered_as_one():
+    durations, labels = conditions((0.3, 0.6), (1, 1))
+    weights = np.random.default_rng(0).normal(size=durations.size)
+    table = mixtests.rank_columns(durations, pd.DataFrame({"drug": labels, "weight": weights}))
+    assert table["condition"].to_dict() == {"drug": True, "weight": False}
+    assert "drug, whose values name conditions" in summarise_columns(table)
+
+
+def weak_group(share, shape):
+    return np.append(50 * quantiles(round(400 * share)) ** (1 / shape), 2_000 * quantiles(400) ** (1 / 3.5))
+
+
+STATES = np.append(quantiles(100), 30 * quantiles(300))
+TWO_WEIBULLS, TWO_STATES = mixtests.Groups("weibull", "weibull"), mixtests.Groups("exponential", "exponential")
+
+
+@pytest.mark.parametrize(
+    ("durations", "model", "names", "worth"),
+    [
+        (weak_group(0.1, 0.8), TWO_WEIBULLS, "hours", True),
+        (weak_group(0.1, 3), TWO_WEIBULLS, "", True),
+        (weak_group(0.02, 3), TWO_WEIBULLS, "time", True),
+        (weak_group(0.1, 3), TWO_WEIBULLS, "latency_ms", False),
+        (weak_group(3, 3), TWO_WEIBULLS, "hours", False),
+        (STATES, TWO_STATES, "", False),
+        (STATES, TWO_STATES, "dwell (s)", False),
+        (STATES, TWO_STATES, "cycles to failure", True),
+        (quantiles(200) ** 2, "weibull", "days failed", True),
+        (quantiles(200) ** 2, "weibull", "stay_hours", False),
+        (quantiles(200) ** 0.5, "weibull", "hours", False),
+        (quantiles(200), "exponential", "hours", False),
+    ],
+)
+def test_burn_in_is_offered_for_lives_of_which_a_minority_fail_early(durations, model, names, worth):
+    fit = mixtests.fit_model(durations, model)
+    assert worth_burn_in(fit, names) is worth
+    if worth:
+        assert fit.burn_in(mission_that_gains(fit, np.median(durations)))["best"].idxmax() > 0

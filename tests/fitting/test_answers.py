@@ -7,7 +7,6 @@ from scipy import integrate, optimize, stats
 
 import mixtests
 from mixtests import Causes, Groups, Truth, fit_model, simulate_sample
-from tests import plain_likelihood as plain
 from tests.tolerance import share_tolerance
 
 BOUNDED = ["estimate", "low", "high"]
@@ -40,16 +39,63 @@ def test_one_exponential_has_every_answer_in_closed_form(intervals, level):
             assert first(fit.restricted_mean(7, age, level=level)) == -np.expm1(-7 / means) * means
 
 
-def test_the_profile_of_b10_is_where_the_plain_likelihood_has_fallen_enough():
-    sample = simulate_sample(Truth("weibull", {"scale": 80, "shape": 2}), 25, follow_up=110)
-    fit = fit_model(sample, "weibull")
-    for time in fit.quantile(0.1).loc[0.1, ["low", "high"]]:
+B10_AT = {  # The law of spread s whose B10 is q.
+    "weibull": lambda q, s: stats.weibull_min(1 / s, scale=q / (-np.log(0.9)) ** s),
+    "lognormal": lambda q, s: stats.lognorm(s, scale=q * np.exp(-s * stats.norm.ppf(0.1))),
+    "loglogistic": lambda q, s: stats.fisk(1 / s, scale=q * 9**s),
+}
 
-        def loss(shape, time=time):
-            return -plain.log_likelihood(sample, [stats.weibull_min(shape, scale=time / (-np.log(0.9)) ** (1 / shape))])
 
-        drop = fit.log_likelihood + optimize.minimize_scalar(loss, bounds=(0.5, 6)).fun
-        assert drop == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=5e-3)
+def assert_b10_has_its_profile_bounds(times, ended, law):
+    fit = fit_model(times, law, events=ended, resolution=0)
+    for b10, wanted in zip(fit.quantile(0.1).loc[0.1, BOUNDED], [0, *[stats.chi2.ppf(0.95, 1) / 2] * 2], strict=True):
+
+        def loss(log_spread, b10=b10):
+            at = B10_AT[law](b10, np.exp(log_spread))
+            with np.errstate(all="ignore"):
+                return min(-np.where(ended, at.logpdf(times), at.logsf(times)).sum(), 1e9)
+
+        if 0 < b10 < np.inf:
+            least = optimize.minimize_scalar(loss, bounds=(-3.5, 3.5), options={"xatol": 1e-3}).fun
+            assert fit.log_likelihood + least == pytest.approx(wanted, abs=0.015)
+
+
+@pytest.mark.parametrize("law", B10_AT)
+@pytest.mark.parametrize("samples", [5, pytest.param(56, marks=pytest.mark.slow)])
+def test_the_profile_of_b10_is_where_the_plain_likelihood_has_fallen_enough(law, samples):
+    rng = np.random.default_rng(samples)
+    for _ in range(samples):
+        times = 100 * rng.weibull(rng.uniform(0.7, 4), 30)
+        limit = np.sort(times)[rng.integers(2, 25)] * 1.01
+        assert_b10_has_its_profile_bounds(np.minimum(times, limit), times < limit, law)
+
+
+@pytest.mark.parametrize("law", B10_AT)
+@pytest.mark.parametrize(
+    ("ends", "running"),
+    [
+        ([8.9776, 14.9737, 25.8307], [26.089] * 5),  # The search for the upper bound once swung to and fro.
+        ([2.3177, 2.343], [1.02, 7.24, 21.8, 52.3, 61.9, 71.5]),  # The ends' own spread says nothing of the law's.
+        ([500, 501, 503], [5_000] * 27),
+    ],
+)
+def test_the_profile_with_very_few_ends(ends, running, law):
+    assert_b10_has_its_profile_bounds(np.append(ends, running), np.arange(len(ends + running)) < len(ends), law)
+
+
+def test_the_profile_of_the_ball_bearings_b10():
+    """The data are Lieblein & Zelen's (1956), in millions of revolutions."""
+    lives = [17.88, 28.92, 33, 41.52, 42.12, 45.6, 48.48, 51.84, 51.96, 54.12, 55.56, 67.8, 68.64, 68.64, 68.88, 84.12]
+    lives += [93.12, 98.64, 105.12, 105.84, 127.92, 128.04, 173.4]
+    for intervals, bounds in (("profile", [16.285, 40.760]), ("wald", [18.056, 43.622])):
+        found = fit_model(lives, "weibull", resolution=0, intervals=intervals).quantile(0.1).loc[0.1, BOUNDED]
+        assert found.tolist() == pytest.approx([28.065, *bounds], rel=1e-3)
+
+
+def test_bounds_that_are_not_the_profiles_say_so():
+    large = fit_model(simulate_sample(Truth("weibull", {"scale": 9, "shape": 2}), 21_000, time_ratio=2), "weibull")
+    assert "Wald's bounds, as the sample is large" in large.quantile(0.1)["note"].item()
+    assert fit_model(EXPONENTIAL, "weibull").quantile(0.3)["note"].item() == ""
 
 
 def test_bounds_on_a_small_share_hold_every_value_that_the_likelihood_allows():

@@ -1,3 +1,6 @@
+import warnings
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import integrate, optimize, special
@@ -135,6 +138,7 @@ def test_membership_is_bayes_rule_in_the_original_order():
     np.testing.assert_allclose(fit.membership(), joint / joint.sum(axis=1, keepdims=True), atol=1e-12)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth():
     truth, samples = mixtests.Mixture.two(0.4, 10), 150
     frames = [
@@ -165,3 +169,29 @@ def test_basins_show_the_disagreement():
 def test_a_run_says_why_it_stopped():
     capped = mixtests.run_em(THREE.sample(50, 0), accuracy=1e-15, max_iterations=4)
     assert (capped.iterations, capped.converged, capped.reason) == (4, False, "reached the cap of 4 iterations")
+
+
+def test_the_older_fitters_warn_only_where_their_default_changes_the_fit():
+    exact = 3 * np.random.default_rng(0).weibull(0.85, 400)
+    rounded = np.ceil(exact)
+    for older in (partial(mixtests.fit_family, family="weibull"), partial(mixtests.fit_mixture, baseline="weibull")):
+        with pytest.warns(mixtests.RoundingWarning, match="takes rounded values as exact, unlike fit_model"):
+            older(rounded)
+        with warnings.catch_warnings(action="error"):
+            older(exact), older(rounded, resolution=0)
+    same = mixtests.fit_family(rounded, "weibull", resolution="auto")
+    assert same.estimates == mixtests.fit_model(rounded, "weibull").estimates
+
+
+@pytest.mark.parametrize("means", [[1], [1, 30]])
+def test_a_conclusion_has_one_type_of_fit(means):
+    why = mixtests.explain(mixtests.Mixture(means, [1 / len(means)] * len(means)).sample(200, 0), replications=99)
+    assert {type(fit) for fit in [why.fit, *why.fits.values()]} == {mixtests.Fit}
+    assert why.fit.components == len(means) and why.fit.flags == []
+
+
+def test_the_origin_and_its_weights_are_those_at_a_common_entry():
+    durations = mixtests.Mixture.two(0.4, 10).sample(400, 0)
+    fit = mixtests.fit_mixture(mixtests.as_sample(durations[durations > 0.5], entry=0.5))
+    outlasting = fit.weights * np.exp(-0.5 / fit.means)
+    assert fit.origin == 0.5 and fit.origin_weights == pytest.approx(outlasting / outlasting.sum())

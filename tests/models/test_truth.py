@@ -73,8 +73,9 @@ def test_follow_up_only_hides_what_comes_later():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: Groups("never"), "1 to 5 laws that end"),
-        (lambda: Groups(*["weibull"] * 6), "1 to 5 laws that end"),
+        (lambda: Groups("never"), "1 to 10 laws that end"),
+        (lambda: Groups(*["weibull"] * 11), "1 to 10 laws that end"),
+        (lambda: mixtests.fit_model(range(1, 99), Groups(*["weibull"] * 6)), "1 to 5 groups or causes"),
         (lambda: Groups("weibull", "never", "never"), "only once"),
         (lambda: Groups("weibull", "wiebull"), "Unknown law 'wiebull'"),
         (lambda: Groups("weibull", "weibull", shapes="same"), "Unknown shapes"),

@@ -11,6 +11,7 @@ from mixtests.conclusion.evidence.candidates import CAUSES, GROUPS, Candidate
 from mixtests.conclusion.evidence.gathered import Evidence
 from mixtests.conclusion.evidence.order import Order, Pattern
 from mixtests.conclusion.evidence.outliers import Outliers
+from mixtests.diagnosis.dead_time import dead_time
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.fitting.estimate import crossing
 from mixtests.fitting.fit import Fit
@@ -114,8 +115,11 @@ def groups_in_words(candidate: Candidate, unit: str) -> str:
 
 
 def threshold_of(fit: Fit) -> float | None:
-    place = fit.structure.leaves[0].delay
-    return None if place is None else math.exp(fit.point[place])
+    """Where a warning advises a dead time, that one value stands for the fitted threshold."""
+    if (place := fit.structure.leaves[0].delay) is None:
+        return None
+    advised = dead_time(fit.premise)
+    return advised.value if advised else math.exp(fit.point[place])
 
 
 def law_in_words(candidate: Candidate, unit: str) -> str:

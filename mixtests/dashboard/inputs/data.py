@@ -47,6 +47,11 @@ def add_covariate(name: str) -> None:
         covariates().set((*covariates().value, name))
 
 
+def compare_by(name: str) -> None:
+    if (held := own()) and held.panel:
+        held.panel.change(group=name)
+
+
 def use_entry(time: float) -> None:
     if (held := own()) and held.panel:
         held.panel.change(entry=time)

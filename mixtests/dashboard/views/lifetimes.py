@@ -34,8 +34,8 @@ def controls(analysis: Analysis) -> None:
         AT.box(placeholder=", ".join(f"{name}={value}" for name, value in covariates.frame.iloc[-1].items()))
     if sample.running:
         HORIZON.box(answers.usual_horizon(fit))
-    if MISSION.value is not None or answers.suits_burn_in(fit):
-        MISSION.box(usual)
+    if (mission := answers.usual_mission(fit, analysis.reading)) or MISSION.value is not None:
+        MISSION.box(mission or usual)
 
 
 def asked(analysis: Analysis) -> Analysis:

@@ -141,7 +141,7 @@ class Decisions(Answers):
         ages = np.unique(np.append(0, self._lengths(z) if lengths is None else numbers("lengths", lengths)))
 
         def question(curve: Curve) -> Quantity:
-            return lambda points, which: log_hazard_sum(lasting(curve, z, ages[which], mission, points))
+            return lambda points, which: log_hazard_sum(lasting(curve, z, ages[which], np.array(mission), points))
 
         after = survival_from(self._bounded(question, ages.size, level))
         during, after[:, :1] = np.split(survival_from(self._hazards(np.append(ages, mission), 0, z, level)), [-1], 1)

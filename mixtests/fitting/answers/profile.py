@@ -94,7 +94,8 @@ def _extremes(
     `waits` the thresholds stay where they start.
     """
     limits, size = fit.limits, which.size
-    fixed = np.isin(np.arange(fit.point.size), [] if waits else [leaf.delay for leaf in fit.structure.leaves])
+    delays = [leaf.delay for leaf in fit.structure.leaves if leaf.delay is not None]
+    fixed = np.isin(np.arange(fit.point.size), [] if waits else delays)
     points, before, best = starts.copy(), starts.copy(), starts.copy()
     reached, going = np.full(size, -np.inf), np.arange(size)
     pace, last, idle = np.ones(size), np.zeros(starts.shape), np.zeros(size)

@@ -233,7 +233,8 @@ class Answers(Memo):
             furthest = _FURTHEST * self._follow_up(z)
             found = np.where(found > furthest, np.array([[np.inf], [furthest], [np.inf]]), found)
         frame = self._frame("share", ended, found, age, age + found[0])
-        unreached = np.select([~reached, *np.isinf(found[::2])], [NEVER_REACHED, TOO_FAR, MAYBE_NEVER], "")
+        never = NEVER_REACHED if self._profiled else f"{NEVER_REACHED}, unless the risk rises"
+        unreached = np.select([~reached, *np.isinf(found[::2])], [never, TOO_FAR, MAYBE_NEVER], "")
         notes = [note.removeprefix(BEYOND).lstrip("; ") for note in frame["note"]]
         return frame.assign(note=list(map(joined, unreached, np.where(np.isinf(found[0]), notes, frame["note"]))))
 

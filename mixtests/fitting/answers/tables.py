@@ -134,7 +134,7 @@ def causes_frame(fit: Estimate, level: float, profiled: bool) -> pd.DataFrame:
 
 
 def parameter_cells(fit: Estimate) -> dict[str, Cell]:
-    found, numbered = {}, fit.components > 1
+    found, numbered = dict[str, Cell](), fit.components > 1
     for number in range(1, fit.components + 1):
         if fit.labelled and numbered:
             group = fit.partition[number - 1]

@@ -87,11 +87,14 @@ class Sketch:
         if leaf.delay is not None:
             delay = [min(self.first, logs[0]) + math.log(_DELAYS[option % len(_DELAYS)])]
             logs = np.log(-np.expm1(delay[0] - logs)) + logs
-        w = np.interp((shares - low) / (whole - low), *_standard_curve(family, shapes))
+        curve = _standard_curve(family, shapes)
+        w = np.interp((shares - low) / (whole - low), *curve)
         spread = 1.0
         if family.free_spread:
             spread = (logs[1] - logs[0]) / (w[1] - w[0]) if logs[1] > logs[0] else 0.3 * self.spread
             spread = max(spread, 0.03 * self.spread)
+            if reach > 0 and high > self.ended:  # However close its ends, it must leave room for the units that ran on.
+                spread = max(spread, (self.last - logs[1]) / (np.interp(0.999, *curve) - w[1]))
         location = (logs[0] + logs[1] - spread * (w[0] + w[1])) / 2
         return np.array([location, *[math.log(spread)] * family.free_spread, *shapes, *delay])
 

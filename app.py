@@ -36,4 +36,7 @@ with shell.page("home", LEAD, title="One population, or a hidden mix?", computes
             show.heading(who)
             st.markdown(what)
             shell.link(page)
+    shell.link(
+        "sample", "Hide two groups in a simulated sample, and watch every test look for them.", source="simulate"
+    )
     shell.link("lessons", "New to mixtures? Take a short lesson.")

@@ -16,13 +16,10 @@ with shell.page("sample", "Choose a file of your own, or try the examples."):
             st.stop()
         headline = answer.headline(analysis)
         answer.warnings(analysis)
-        fitted, tested = st.columns([1.5, 1], gap="medium")
+        fitted, tested = st.columns(2, gap="medium")
         with tested:
             fills: list[Fill | None] = [tests.verdict_and_p_values(analysis), headline]
-        fills += [
-            later(lambda: answer.numbers_and_picture(analysis), fitted),
-            later(lambda: answer.next_steps(analysis)),
-        ]
+        fills += [later(lambda: answer.picture(analysis), fitted), later(lambda: answer.numbers(analysis))]
         status = Status()
         answer.what_was_read(analysis)
         which_column = later(lambda: columns.which_column(analysis))

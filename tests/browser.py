@@ -102,3 +102,7 @@ def slider(page, label):
 
 def query(page):
     return {key: values[0] for key, values in parse_qs(urlparse(page.url).query).items()}
+
+
+def upload(page, name, text):
+    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})

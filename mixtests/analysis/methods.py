@@ -1,8 +1,8 @@
 """A paragraph that says how a result was reached, ready to paste into a paper."""
 
-from mixtests.conclusion.evidence.candidates import SINGLE
 from mixtests.conclusion.evidence.gathered import ORDER_SHARE
 from mixtests.conclusion.result import Explanation
+from mixtests.conclusion.wording.method import rule_in_words
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.fitting.fit import Fit
@@ -45,13 +45,9 @@ def _observed(diagnosis: Diagnosis) -> str:
 
 
 def _compared(why: Explanation) -> str:
-    models, order = why.evidence.candidates.models, why.evidence.order
-    singles = [each.called.removeprefix("one ") for each in models if each.kind == SINGLE]
+    order = why.evidence.order
     text = (
-        f"As a rejection need not mean distinct groups (Mosler & Seidel, 2001, §5), {len(singles)} models of one "
-        f"population ({', '.join(singles)}) and {len(models) - len(singles)} finite mixtures were fitted by maximum "
-        "likelihood, and compared by BIC and AIC. Components with fitted shapes count as groups only where a valley "
-        "parts them. "
+        f"A rejection need not mean distinct groups (Mosler & Seidel, 2001, §5). {rule_in_words(why.evidence)} "
         "Bounds on a fit's own numbers are from its profile likelihood. Those on quantiles and survival average the "
         "models' Wald tail areas with AIC weights (Turek & Fletcher, 2012), and for a sample without intervals or "
         "covariates those of its own curve too."

@@ -263,7 +263,8 @@ def _t_star(results: Results) -> Section | None:
         return None
     about = "T* ignores rounding and depends on the unit. Its real size is simulated at the fitted shape and scale."
     blocks: list[Block] = [tables.readable_t_star(table), about]
-    return Section("Mosler & Haferkamp's corrected statistic T*", blocks, facts=lambda: {"t_star": _by_index(table)})
+    title = "Mosler & Haferkamp's corrected statistic T*"
+    return Section(title, blocks, facts=lambda: {"t_star": _by_index(table)}, brief=[f"{title}:", *blocks])
 
 
 def _assumptions(results: Results) -> Section:

@@ -2,14 +2,15 @@
 
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from mixtests.arrays import Floats
 from mixtests.conclusion.result import as_dates
 from mixtests.data.examples import EXAMPLES, load_example
 from mixtests.data.files.formats.recognition import check_bytes
@@ -87,6 +88,13 @@ class Example(Source):
         return load_example(self.key, **options)
 
 
+class Known(NamedTuple):
+    """The truth behind a simulated sample."""
+
+    survival: Callable[[Floats], Floats]
+    plane: tuple[float, float] | None  # (ε, v), if it is two exponential groups.
+
+
 @dataclass(frozen=True, eq=False)
 class InMemory(Source):
     """A sample that is read already. `code` is Python that sets `sample` to it."""
@@ -94,6 +102,7 @@ class InMemory(Source):
     reading: Reading
     code: str = "sample = ...  # Your durations, or what as_sample or read_durations gave."
     columns: pd.DataFrame | None = None  # That could be covariates, if the reading has no table to say so.
+    truth: Known | None = None
 
     @cached_property
     def digest(self) -> str:

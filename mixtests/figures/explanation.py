@@ -1,6 +1,4 @@
-"""The pictures behind a conclusion: a pattern along the rows, outlying rows, and every test's p-value."""
-
-from collections.abc import Mapping
+"""The pictures behind a conclusion: a pattern along the rows, and outlying rows."""
 
 import numpy as np
 import pandas as pd
@@ -9,12 +7,8 @@ import plotly.graph_objects as go
 from mixtests.arrays import Floats, Integers
 from mixtests.conclusion.evidence.order import RUNS, Order, Pattern
 from mixtests.data.sample import Sample
-from mixtests.diagnosis.outcome import Outcome
-from mixtests.diagnosis.verdict import VERDICT_TEST
-from mixtests.figures.intervals import category_axis, intervals
 from mixtests.figures.sample import HEIGHT, duration_title
-from mixtests.figures.style import BLUE, GREY, ORANGE, RED, axis, dots, faint, figure, line, rule
-from mixtests.words import format_p
+from mixtests.figures.style import GREY, ORANGE, RED, axis, dots, faint, figure, line, rule
 
 _MOST_DOTS = 2_000
 
@@ -79,23 +73,3 @@ def marked_rows(sample: Sample, positions: Integers, unit: str) -> go.Figure:
     return figure(
         traces, axis("Row"), axis(duration_title(unit), (times.min() / 1.5, times.max() * span**0.15), True), HEIGHT
     )
-
-
-def p_values_height(tests: int) -> int:
-    return 90 + 22 * tests
-
-
-def p_values(outcomes: Mapping[str, Outcome], alpha: float) -> go.Figure:
-    """A row for each test in `outcomes`, with its Monte Carlo interval once it has one."""
-    tests = list(outcomes.values())
-    least = min([alpha / 20, *(each.p_value for each in tests if not each.note)]) / 1.5
-    traces = []
-    for reject, name, colour, symbol in ((True, "Rejects", ORANGE, "diamond"), (False, "Does not", BLUE, "circle")):
-        at = [place for place, each in enumerate(tests) if not each.note and each.reject == reject]
-        found = np.array([(tests[i].p_value, max(tests[i].p_low, least), tests[i].p_high) for i in at]).reshape(-1, 3)
-        text = [f"{tests[i].test.name} ({tests[i].test.key}): p = {format_p(tests[i].p_value)}" for i in at]
-        traces.append(intervals(found.T, at, name, colour, symbol) | {"hovertext": text, "hoverinfo": "text"})
-    names = [each.test.name for each in tests]
-    rows = category_axis(names, bold=VERDICT_TEST.name)
-    shapes = [rule("x", alpha, f"α = {alpha:g}")]
-    return figure(traces, axis("p-value", (least, 1.2), log=True), rows, p_values_height(len(tests)), shapes=shapes)

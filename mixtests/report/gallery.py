@@ -6,12 +6,15 @@ import numpy as np
 
 from mixtests.analysis.analysis import Analysis
 from mixtests.analysis.conditions import Compared
+from mixtests.analysis.sources import InMemory, Known
 from mixtests.arrays import Floats
 from mixtests.conclusion.wording.phrases import follow_up
 from mixtests.diagnosis.curves import band_request, residual_gap, time_on_test_gap
-from mixtests.figures import series
+from mixtests.diagnosis.region import Region, region_of
+from mixtests.figures import series, verdict
 from mixtests.figures.sample import is_wide, null_distribution
 from mixtests.fitting.fit import Fit
+from mixtests.models.baselines import EXPONENTIAL
 from mixtests.report import pictures as draw
 from mixtests.report.pictures import Picture
 from mixtests.simulation.engine import simulate
@@ -38,13 +41,37 @@ def fits_shown(analysis: Analysis) -> dict[str, Fit]:
     )
 
 
+def _truth(analysis: Analysis) -> Known | None:
+    return analysis.source.truth if isinstance(analysis.source, InMemory) else None
+
+
 def _fit(analysis: Analysis) -> list[Picture]:
     if not analysis.settings.explain:
         return []
-    why, unit = analysis.explanation, analysis.reading.unit
-    return [
+    why, unit, truth = analysis.explanation, analysis.reading.unit, _truth(analysis)
+    found = (
         draw.main_picture(why, fits_shown(analysis), unit) if analysis.is_chosen else draw.conclusion_picture(why, unit)
-    ]
+    )
+    if truth and not analysis.premise.sample.covariates:
+        found = found._replace(figure=verdict.with_truth(found.figure, analysis.fit.premise, truth.survival))
+    return [found]
+
+
+def open_region(analysis: Analysis) -> Region | None:
+    """Unless the conclusion is something that two groups of the baseline cannot describe."""
+    why = analysis.explanation
+    is_about_them = why.conclusion == "homogeneous" or why.claims["mixture"] == "yes"
+    return region_of(why.evidence.premise) if is_about_them and why.conclusion not in ("order", "outlier") else None
+
+
+def _region(analysis: Analysis) -> list[Picture]:
+    if (region := open_region(analysis)) is None:
+        return []
+    truth = _truth(analysis)
+    figure = verdict.confidence_region(
+        region, truth.plane if truth and analysis.premise.baseline == EXPONENTIAL else None
+    )
+    return [Picture("What the sample leaves open", "If there are two groups, these shares and ratios fit.", figure)]
 
 
 def _gaps(analysis: Analysis) -> dict[Callable[..., Floats], Floats]:
@@ -74,8 +101,13 @@ def _covariates(analysis: Analysis) -> list[Picture]:
 def _tests(analysis: Analysis) -> list[Picture]:
     if (outcome := analysis.verdict.verdict_outcome).note:
         return []
-    caption = "Its values on simulated single populations."
-    return [Picture("The verdict's test", caption, null_distribution(outcome, analysis.settings.alpha))]
+    alpha = analysis.settings.alpha
+    return [
+        Picture(
+            "Every p-value", "The verdict's is first.", verdict.tests_at_a_glance(analysis.diagnosis.outcomes, alpha)
+        ),
+        Picture("The verdict's test", "Its values on simulated single populations.", null_distribution(outcome, alpha)),
+    ]
 
 
 def series_drawn(analysis: Analysis, first: int) -> list[str]:
@@ -95,6 +127,7 @@ def series_picture(analysis: Analysis, first: int = 0) -> Picture:
 
 _BY_SECTION: dict[str, Callable[[Analysis], list[Picture]]] = {
     "series": lambda analysis: [series_picture(analysis)],
+    "conclusion": _region,
     "fit": _fit,
     "conditions": _conditions,
     "covariates": _covariates,

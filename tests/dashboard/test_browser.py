@@ -17,12 +17,8 @@ import mixtests
 from mixtests.dashboard.common.shell import PAGES
 from mixtests.words import format_p
 from tests import browser as drive
-from tests.browser import query
+from tests.browser import query, upload
 from tests.conftest import ROOT
-
-
-def upload(page, name, text):
-    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
 
 
 def test_upload_journey(visit):

@@ -23,10 +23,10 @@ def drawn(**settings):
     app = AppTest.from_function(page, default_timeout=60)
     app.query_params.update({f"sample_{name}": str(value) for name, value in settings.items()})
     assert not app.run().exception and not app.toast
-    reading, loader, truth, _ = app.session_state["drawn"]
-    exec(loader, scope := {"mixtests": mixtests})
-    assert scope["sample"].digest == reading.sample.digest
-    return reading.sample, truth
+    source = app.session_state["drawn"]
+    exec(source.code, scope := {"mixtests": mixtests})
+    assert scope["sample"].digest == source.reading.sample.digest
+    return source.reading.sample, source.name
 
 
 def test_the_default_is_a_mixture_of_exponentials():

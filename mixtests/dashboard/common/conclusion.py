@@ -22,11 +22,11 @@ _LOOKS = {
 }
 
 
-def box(conclusion: str, headline: str, text: str) -> None:
-    draw, icon = _LOOKS[conclusion]
-    draw(
-        f"### {show.plain(headline)}\n" + show.plain(text).replace("p = ", "p\u00a0=\u00a0"), icon=f":material/{icon}:"
-    )
+def box(why: Explanation) -> None:
+    is_mixture = why.conclusion == "undecided" and why.claims["mixture"] == "yes"
+    draw, icon = _LOOKS["groups" if is_mixture else why.conclusion]
+    text = show.plain(why.words.found).replace("p = ", "p\u00a0=\u00a0")
+    draw(f"### {show.plain(why.headline)}\n{text}", icon=f":material/{icon}:")
 
 
 def numbers(why: Explanation) -> None:

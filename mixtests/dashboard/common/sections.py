@@ -6,13 +6,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from mixtests.analysis.analysis import Analysis
 from mixtests.conclusion.result import Explanation
-from mixtests.dashboard.common import conclusion, show, warmup
+from mixtests.dashboard.common import conclusion, show, to_power, warmup
 from mixtests.display import Block
+from mixtests.models.combinations import Delayed
+from mixtests.models.populations import Mixture
 from mixtests.report import code
 from mixtests.report.gallery import pictures_of
 from mixtests.report.html import report
@@ -81,6 +84,19 @@ def draw(analysis: Analysis, key: str, titled: bool = True) -> None:
         places += st.columns(2 if len(pictures) in (2, 4) else 3, gap="medium")
     for picture, place in zip(pictures, places, strict=False):
         conclusion.picture(picture, place, titled=len(pictures) > 1)
+
+
+def power_link(analysis: Analysis) -> None:
+    """At the first fit on the page that is a mixture of exponentials, or of Weibulls of one shape."""
+    why = analysis.explanation
+    fits = [analysis.fit] if analysis.is_chosen else list(why.readings.values())
+    for fit in fits:
+        laws, shape = {leaf.family.key for leaf in fit.structure.leaves}, float(fit.shapes[0])
+        plain = len(fit.structure.leaves) == fit.components > 1 and not isinstance(fit.model, Delayed)
+        if plain and laws <= {"exponential", "weibull"} and np.allclose(fit.shapes, shape):
+            mixture = Mixture((fit.typical_means / fit.typical_means.min()) ** shape, fit.weights)
+            to_power.link(mixture, fit.premise.sample.n, shape=shape if "weibull" in laws else None)
+            return
 
 
 def takeaway(analysis: Analysis, tables: Tables) -> None:

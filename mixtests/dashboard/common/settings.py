@@ -199,11 +199,11 @@ class Several(Setting[tuple[str, ...]]):
     def _taken(self, chosen: Any) -> tuple[str, ...]:
         return tuple(chosen)
 
-    def menu(self, only: Sequence[str] | None = None) -> tuple[str, ...]:
+    def menu(self, only: Sequence[str] | None = None, **more: Any) -> tuple[str, ...]:
         allowed = list(self.options if only is None else only)
         self.set(tuple(each for each in self.value if each in allowed))
         return self._draw(
-            st.multiselect, list(self.value), options=allowed, format_func=self.options.__getitem__, wrap=True
+            st.multiselect, list(self.value), options=allowed, format_func=self.options.__getitem__, wrap=True, **more
         )
 
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from mixtests.analysis.sources import Example, InMemory, Source
+from mixtests.analysis.sources import Example, Source
 from mixtests.dashboard.common import show
 from mixtests.dashboard.common.settings import Choice, Several, went_back
 from mixtests.dashboard.inputs import choices, simulator, upload
@@ -89,8 +89,7 @@ def chosen() -> Data:
         return Data(held.source, held.options, owner)
     allowed_for, cutoff = list(covariates().value), CUTOFF.value
     if kind == "simulate":
-        reading, code, truth, columns = simulator.simulated(bool(allowed_for), cutoff)
-        return Data(InMemory("Simulated sample", reading, code, columns), {}, "Simulated", truth)
+        return Data(simulator.simulated(bool(allowed_for), cutoff), {}, "Simulated")
     example, given = EXAMPLES[EXAMPLE.value], {"covariates": allowed_for, "longer_than": cutoff}
     return Data(
         Example.of(EXAMPLE.value),

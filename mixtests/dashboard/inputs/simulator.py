@@ -1,9 +1,13 @@
 """A made-up sample, with the truth in view."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
+from mixtests.analysis.sources import InMemory, Known
+from mixtests.arrays import Floats
 from mixtests.dashboard.common import controls
 from mixtests.dashboard.common.settings import Choice, Number, Switch
 from mixtests.data.files.reading import Reading
@@ -77,6 +81,11 @@ AS_IF_EXACT = Switch(
 )
 DRAW = Number("draw", "Draw", 1, 0, 999_999)
 _FOLLOW_UPS = (0, 0.5, 1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 300, 1_000)
+_REMARKS = {
+    "shape": ", to the power 1/{:g}",
+    "time_ratio": ", and batch B lasts {:g} times as long",
+    "follow_up": ", followed until {:g}",
+}
 _WEAR_OUT = 5.0  # The Weibull shape of the second cause, whose median is 1.
 
 
@@ -157,8 +166,18 @@ def _follow_up() -> float | None:
     return float(f"{times[np.argmax(lasting[1:] <= 0.01 * lasting[0])] * TIME_RATIO.value:.2g}")
 
 
-def simulated(with_batch: bool, cutoff: float) -> tuple[Reading, str, str, pd.DataFrame]:
-    """The reading, Python that gives its sample, the truth in words, and the columns that could be covariates."""
+def _known(population: Mixture | Truth, options: dict[str, Any]) -> Known:
+    shape, stretch = options.get("shape", 1.0), options.get("time_ratio", 1.0)
+
+    def survival(times: Floats) -> Floats:
+        return (population.sf(times**shape) + population.sf((times / stretch) ** shape)) / 2
+
+    two = isinstance(population, Mixture) and KIND.value == "groups" and COMPONENTS.value == 2
+    in_the_plane = two and shape == stretch == 1 and "entry" not in options
+    return Known(survival, (SHARE.value, RATIO.value) if in_the_plane else None)
+
+
+def simulated(with_batch: bool, cutoff: float) -> InMemory:
     plain = LAW.value == "weibull" and KIND.value != "causes" and not (THRESHOLD.value or NEVER_ENDS.value)
     population = _mixture() if plain else _truth(NEVER_ENDS.value)
     settings = {"entry": ENTRY, "inspect_every": INSPECTIONS, "time_ratio": TIME_RATIO, "as_if_exact": AS_IF_EXACT}
@@ -178,7 +197,10 @@ def simulated(with_batch: bool, cutoff: float) -> tuple[Reading, str, str, pd.Da
     if sample.covariates and not with_batch:
         sample = sample.without_covariates()
         lines.append("sample = sample.without_covariates()")
-    truth = f"The truth is {population.label}" + f", to the power 1/{TRUE_SHAPE.value:g}" * ("shape" in options)
-    truth += f", and batch B lasts {TIME_RATIO.value:g} times as long" * ("time_ratio" in options)
-    truth += f", followed until {options['follow_up']:g}" if options["follow_up"] else ""
-    return Reading(sample, "Simulated"), "\n".join(lines), truth + ".", columns
+    truth = _known(population, options)
+    if cutoff:
+        truth = truth._replace(plane=None)  # The shares among those who pass it are others.
+    remarks = "".join(remark.format(options[name]) for name, remark in _REMARKS.items() if options.get(name))
+    return InMemory(
+        f"A sample from {population.label}{remarks}", Reading(sample, "Simulated"), "\n".join(lines), columns, truth
+    )

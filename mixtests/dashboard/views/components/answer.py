@@ -17,7 +17,7 @@ def one_answer(analysis: Analysis) -> None:
     with st.spinner("Weighing groups against the other explanations"):
         why = sections.concluded(analysis)
     with place:
-        conclusion.box(why.conclusion, why.headline, why.words.found)
+        conclusion.box(why)
 
 
 def model_controls(analysis: Analysis) -> None:
@@ -55,6 +55,7 @@ def described(analysis: Analysis) -> None:
             table.T.rename(columns=lambda j: f"Group {j}" if fit.components > 1 else "All units" if j == "1" else j)
         )
         st.caption(show.plain(about))
+        sections.power_link(analysis)
     for picture in pictures_of(analysis, "fit"):
         conclusion.picture(picture, place, titled=False)
     if readings:

@@ -24,7 +24,7 @@ def headline(analysis: Analysis) -> Fill:
         if so_far.final:
             why = sections.concluded(analysis)
             with place:
-                conclusion.box(why.conclusion, why.headline, why.words.found)
+                conclusion.box(why)
             concluded.append(True)
 
     return fill
@@ -41,23 +41,38 @@ def warnings(analysis: Analysis) -> None:
         st.caption(show.plain(" ".join(analysis.reading.notes)))
 
 
-def numbers_and_picture(analysis: Analysis) -> None:
-    if choices.COMPONENTS.value or analysis.is_chosen:
-        st.button("Back to the conclusion's fit", on_click=choices.reset, args=choices.OF_THE_MODEL)
-    fit = analysis.section("fit")
+def picture(analysis: Analysis) -> None:
+    for shown in pictures_of(analysis, "fit"):
+        conclusion.picture(shown, st.container(), titled=False)
+
+
+def numbers(analysis: Analysis) -> None:
+    """Beside them, if it applies, the picture of the mixtures that stay open."""
+    fit, regions = analysis.section("fit"), pictures_of(analysis, "conclusion")
     assert fit is not None and fit.brief is not None
-    sections.warnings(fit.warnings)
-    sections.blocks(fit.brief if analysis.is_chosen else fit.brief[-1:])
-    for picture in pictures_of(analysis, "fit"):
-        conclusion.picture(picture, st.container(), titled=False)
+    words, *places = st.columns(1 + len(regions), gap="medium")
+    with words:
+        if choices.COMPONENTS.value or analysis.is_chosen:
+            st.button("Back to the conclusion's fit", on_click=choices.reset, args=choices.OF_THE_MODEL)
+        sections.warnings(fit.warnings)
+        sections.blocks(fit.brief if analysis.is_chosen else fit.brief[-1:])
+        _caveat_and_next_step(analysis)
+    for region, place in zip(regions, places, strict=True):
+        conclusion.picture(region, place, titled=False)
+    _ways_on(analysis)
 
 
-def next_steps(analysis: Analysis) -> None:
+def _caveat_and_next_step(analysis: Analysis) -> None:
     why = analysis.explanation
-    label, next_step = why.conclusion, why.words.next_step
+    next_step = why.words.next_step
     if analysis.reading.warnings:
         next_step = f"Check the warnings above, as all this rests on how the file was read. {next_step}"
     st.markdown(f"{show.plain(why.words.otherwise)} **Next:** {show.plain(next_step)}")
+
+
+def _ways_on(analysis: Analysis) -> None:
+    why = analysis.explanation
+    label = why.conclusion
     with st.container(horizontal=True, vertical_alignment="center"):
         if (limit := why.limit) is not None:
             st.button(f"Treat {limit:,.12g} as still running", on_click=choices.RUNNING_FROM.set, args=(limit,))
@@ -66,6 +81,7 @@ def next_steps(analysis: Analysis) -> None:
         if max(counts) > 1:
             question = "Who belongs where?" if label == "groups" else "What would the groups be?"
             shell.link("components", question, **({"reading": "1"} if counts[0] == 1 else {}))
+        sections.power_link(analysis)
         if label in ("homogeneous", "covariates"):
             shell.link("planning", "Which mixtures could this sample have revealed?", question="reach")
         if label in ("order", "outlier", "one-family"):

@@ -28,11 +28,13 @@ def beside_the_answer() -> Any:
         data.picker()
     data.drop_settings_of_other_data()
     with parts.container(), st.container(border=True, gap="xsmall"):
+        top = st.container()
         data.details()
-        controls.alpha_slider()
+        with top if data.SOURCE.value == "simulate" else st.container():  # Its sliders would push α off the screen.
+            controls.alpha_slider()
         for setting in choices.PARAMETERS.get(choices.BASELINE.menu(), ()):
             setting.box()
-        choices.AMONG.menu()
+        choices.AMONG.menu(placeholder="Any law")
         with st.container():
             source.series_menu()
         with st.expander("Cut-off, rounding and precision"):

@@ -9,8 +9,8 @@ from mixtests.dashboard.views.sample.arrival import Fill, SoFar
 from mixtests.diagnosis.outcome import Outcome
 from mixtests.diagnosis.plan import Plan
 from mixtests.diagnosis.verdict import VERDICT_TEST
-from mixtests.figures import explanation
 from mixtests.figures.sample import HEIGHT, null_distribution
+from mixtests.figures.verdict import GLANCE_HEIGHT, tests_at_a_glance
 from mixtests.procedures.procedure import SingleTest
 from mixtests.report import reference
 from mixtests.simulation.scenario import Scenario
@@ -23,7 +23,7 @@ def verdict_and_p_values(analysis: Analysis) -> Fill:
     plan, alpha = analysis.plan, analysis.settings.alpha
     running = [test.key for test in plan.tests if not plan.left_out(test)]
     words = st.empty()
-    slot = show.Slot(explanation.p_values_height(len(running))) if running else None
+    slot = show.Slot(GLANCE_HEIGHT) if running else None
 
     def fill(so_far: SoFar) -> None:
         outcome, one = so_far.outcome, f"one {plan.premise.baseline.name} population"
@@ -31,15 +31,15 @@ def verdict_and_p_values(analysis: Analysis) -> Fill:
             words.markdown(f"**No test can be run:** {outcome.note}.")
         else:
             decision = "rejects" if outcome.reject else "does not reject"
+            ending = "." if so_far.final else " so far."
             words.markdown(
-                f"**The test {decision} {show.plain(one)}:** p\u00a0=\u00a0{format_p(outcome.p_value)}"
-                + ("." if so_far.final else " so far."),
+                f"**The test {decision} {show.plain(one)}:**  \np\u00a0=\u00a0{format_p(outcome.p_value)}{ending}",
                 help=f"The verdict rests on the {VERDICT_TEST.name} test alone, which is this project's own and was "
                 "named in advance. AD-DS is the papers' recommendation.",
             )
         if slot:
             shown = {key: so_far.outcomes[key] for key in running}
-            slot.draw([each.replications for each in shown.values()], lambda: explanation.p_values(shown, alpha))
+            slot.draw([each.replications for each in shown.values()], lambda: tests_at_a_glance(shown, alpha))
 
     return fill
 
@@ -63,10 +63,9 @@ def _in_words(outcome: Outcome, plan: Plan) -> str:
         name, p_value = test.limit_law
         text += f" For comparison, the large-sample law ({name}) gives {p_value(outcome.statistic):.2g}."
     names = {part.key: part.name for part, _ in test.parts(setting)} if outcome.parts else {}
-    parts = [
-        f"\n- {names[part.key]}: p = {format_p(part.p_value)}" + ", **fired**" * part.fired for part in outcome.parts
-    ]
-    return text + "".join(parts)
+    for part in outcome.parts:
+        text += f"\n- {names[part.key]}: p = {format_p(part.p_value)}{', **fired**' if part.fired else ''}"
+    return text
 
 
 def one_test(analysis: Analysis) -> Fill | None:

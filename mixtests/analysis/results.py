@@ -162,9 +162,7 @@ class Results:
     def explanation(self) -> Explanation:
         if not self.settings.explain:
             raise InputError("This analysis was asked for no explanation. Leave out explain=False.")
-        return explain(
-            self.verdict, progress=self.progress, **({"among": self.settings.among} if self.settings.among else {})
-        )
+        return explain(self.verdict, progress=self.progress, among=self.settings.among)
 
     @result(Stage.FITTED)
     def fit(self) -> Fit:

@@ -126,9 +126,7 @@ def _sketch(why: Explanation) -> Sketch:
 def conclude(reading: Reading, settings: Settings) -> Concluded:
     names = ("alpha", "replications", "seed", "baseline", "resolution", "rounding", "among")
     try:
-        why = explain(
-            reading, **{name: getattr(settings, name) for name in names if getattr(settings, name) is not None}
-        )
+        why = explain(reading, **{name: getattr(settings, name) for name in names})
     except InputError as error:
         return Concluded(NOT_ANALYSED, str(error))
     diagnosis = why.diagnosis

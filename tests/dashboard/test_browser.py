@@ -37,7 +37,6 @@ def test_upload_journey(visit):
     expected = mixtests.diagnose(durations)
     expect(page.get_by_role("heading", name=mixtests.explain(expected).headline, exact=True)).to_be_visible()
     page.get_by_text("Every test", exact=True).click()
-    page.get_by_text("The tests as a table").click()
     expect(page.locator(".st-key-tests tbody tr").first).to_be_visible()
     rows = [row.split() for row in page.locator(".st-key-tests tbody tr").all_inner_texts()]
     assert [row[0] for row in rows] == list(expected.outcomes)

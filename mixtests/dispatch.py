@@ -1,32 +1,26 @@
 """How a result reaches its figures and its wording, which are made in the layers above it.
 
 A result's method calls one of these with itself. The layer that does the work registers for the result's class, as in
-`@dispatch.figure.register`, and `mixtests/__init__.py` imports that layer.
+`@dispatch.figure.register`, and `mixtests.interface` imports that layer.
 """
 
+import importlib
 from functools import singledispatch
 from typing import Any
 
-from plotly.graph_objects import Figure
+
+def _dispatcher(what: str) -> Any:
+    def unregistered(result: object, *settings: Any) -> Any:
+        importlib.import_module("mixtests.interface")  # A program that imports a module by its path has not yet.
+        if (found := function.dispatch(type(result))) is unregistered:
+            raise NotImplementedError(f"Nothing is registered for the {what} of {type(result).__name__}.")
+        return found(result, *settings)
+
+    function = singledispatch(unregistered)
+    return function
 
 
-@singledispatch
-def figure(result: object, *settings: Any) -> Figure:
-    """What `result.plot(*settings)` returns."""
-    raise NotImplementedError(f"No figure is registered for {type(result).__name__}.")
-
-
-@singledispatch
-def explanation(evidence: object) -> Any:
-    """Of the class that suits the sample's ends."""
-    raise NotImplementedError(f"No explanation is registered for {type(evidence).__name__}.")
-
-
-@singledispatch
-def assumptions(result: object) -> list[str]:
-    raise NotImplementedError(f"No assumptions are registered for {type(result).__name__}.")
-
-
-@singledispatch
-def warnings(result: object) -> list[str]:
-    raise NotImplementedError(f"No warnings are registered for {type(result).__name__}.")
+figure = _dispatcher("figure")  # What `result.plot(*settings)` returns.
+explanation = _dispatcher("explanation")  # From evidence, of the class that suits the sample's ends.
+assumptions = _dispatcher("assumptions")
+warnings = _dispatcher("warnings")

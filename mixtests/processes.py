@@ -17,6 +17,13 @@ def python_command(statement: str, interface: bool = True) -> list[str]:
     return [sys.executable, "-P", "-c", _FIND + "spec.loader.exec_module(mixtests)\n" * interface + statement]
 
 
+def cores() -> int:
+    """How many this process may use. MIXTESTS_THREADS overrules the machine."""
+    if (setting := os.environ.get("MIXTESTS_THREADS", "")).isdecimal():
+        return max(int(setting), 1)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def environment() -> dict[str, str]:
     """With this process's search path, less the working folder, where anyone may have left a file."""
     folders = [Path(each).resolve() for each in sys.path]

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from mixtests import waiting
 from mixtests.analysis.analysis import Analysis, analyse, open_analysis
 from mixtests.analysis.sources import File
 from mixtests.cli.common import list_of, write_table
@@ -83,6 +84,7 @@ def _analysis(options: argparse.Namespace) -> Analysis:
     return analyse(data, progress=progress, **given)
 
 
+@waiting.doing("working out the bounds and tables")
 def run(options: argparse.Namespace) -> None:
     if options.with_data and not options.save:
         raise InputError("--with-data goes with --save.")

@@ -1,4 +1,4 @@
-"""The likelihood's terms, laid out as a table, and the call of the kernel that maximises it."""
+"""The likelihood's terms, laid out as a table, and the door to the kernel that climbs it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -45,7 +45,7 @@ class Terms:
         """Which of the kernel's parameters move."""
         return np.array([True] * k + [weights] * k + [shape] + [True] * self.covariates)
 
-    def maximum_from(
+    def raw_climb(
         self,
         starts: Floats,
         free: Flags,
@@ -67,11 +67,11 @@ class Terms:
         if self.known_base is not None:
             return self.known_base
         origin = np.zeros((len(self.table), 1, 3 + self.covariates))
-        return self.maximum_from(origin, np.zeros(origin.shape[2], bool))[:, -1]
+        return self.raw_climb(origin, np.zeros(origin.shape[2], bool))[:, -1]
 
-    def maximise(self, starts: Floats, free: Flags, penalty: float = 0.0) -> Floats:
+    def climb(self, starts: Floats, free: Flags, penalty: float = 0.0) -> Floats:
         """The best end point from starts given as (sample, start, parameter), and its gain over `base`."""
-        ends = self.maximum_from(starts, free, penalty)
+        ends = self.raw_climb(starts, free, penalty)
         k = (starts.shape[2] - self.covariates) // 2
         ends[:, k : 2 * k] -= special.logsumexp(ends[:, k : 2 * k], axis=1, keepdims=True)
         ends[:, -1] -= self.base
@@ -80,7 +80,7 @@ class Terms:
     def covariance(self, point: Floats, free: Flags) -> Floats:
         """The inverse of the observed information at a maximum, for a table of one sample."""
         upper = np.zeros((point.size, point.size))
-        self.maximum_from(point[None, None], free, curvature=upper)
+        self.raw_climb(point[None, None], free, curvature=upper)
         information = -(upper + np.triu(upper, 1).T)[np.ix_(free, free)]
         values, vectors = np.linalg.eigh(information)
         covariance = np.zeros_like(upper)
@@ -202,9 +202,7 @@ def _first_guess(table: Floats, free_shape: bool) -> tuple[Floats, Floats]:
 def fit_one_population(terms: Terms, free_shape: bool) -> NullFit:
     log_rate, shape = _first_guess(terms.table, free_shape)
     guessed = terms.rescaled(log_rate, shape)
-    ends = guessed.maximum_from(
-        np.zeros((len(shape), 1, 3 + terms.covariates)), terms.free(1, free_shape, weights=False)
-    )
+    ends = guessed.raw_climb(np.zeros((len(shape), 1, 3 + terms.covariates)), terms.free(1, free_shape, weights=False))
     stretch, effects = np.exp(ends[:, 2]), ends[:, 3:-1]
     exact = terms.table[:, WEIGHT] * terms.table[:, EXACT]
     slopes = np.log(shape)[:, None] + guessed.table[:, LOG] - terms.table[:, LOG]

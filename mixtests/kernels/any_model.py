@@ -16,7 +16,7 @@ from mixtests.kernels.compiler import helper, kernel
 from mixtests.kernels.laws import GIVEN, fill_derivatives, slope_row
 from mixtests.kernels.newton import solve
 from mixtests.kernels.rows import complement, hold
-from mixtests.kernels.simd import exp, log
+from mixtests.kernels.simd import clear, exp, log
 
 ENDED, RUNNING, BETWEEN = range(3)  # The kinds of column.
 VALUE, DAMPING, STATE = range(3)  # What is kept of each start.
@@ -184,7 +184,6 @@ def _add_covariates(
                     found[at + d, at + c] += both if d < c else 0.0
 
 
-@kernel
 def advance(
     table: Floats,
     z: Floats,
@@ -209,16 +208,43 @@ def advance(
     law, its component, and 1 for a location. `terms` is (list, term): its component, then each law's curve or -1.
     `points` is (start, best so far or next to try, parameter). `derivatives` are those at the best.
     """
-    size, count, components = points.shape[2], slots.shape[0], slots[-1, 2] + 1
+    size, count = points.shape[2], len(slots)
     curves = np.zeros((laws.shape[0], 2, max(given.shape[3], 6), _BLOCK))
-    shares, slopes = np.zeros((terms.shape[1] + 2, _BLOCK)), np.zeros((count, _BLOCK))
-    by, times = np.zeros((count if z.shape[0] > 0 else 0, _BLOCK)), np.zeros((2, _BLOCK))
-    found, scaled, factor = np.zeros((size + 1, size)), np.zeros((size + 1, size)), np.zeros((size, size))
-    step, log_weights = np.zeros(size), np.zeros(components)
+    columns, matrices = np.zeros((4 + terms.shape[1] + 2 * count, _BLOCK)), np.zeros((3, size + 1, size))
+    fixed = table, z, runs, laws, slots, places, terms, given, limits
+    _advance(*fixed, points, derivatives, states, rounds, tolerance, curves, columns, matrices, np.zeros(count))
+
+
+@kernel
+def _advance(
+    table: Floats,
+    z: Floats,
+    runs: Integers,
+    laws: Integers,
+    slots: Integers,
+    places: Integers,
+    terms: Integers,
+    given: Floats,
+    limits: Floats,
+    points: Floats,
+    derivatives: Floats,
+    states: Floats,
+    rounds: int,
+    tolerance: float,
+    curves: Floats,
+    columns: Floats,
+    matrices: Floats,
+    spare: Floats,
+) -> None:
+    size, count, components = points.shape[2], slots.shape[0], slots[-1, 2] + 1
+    times, slopes, shares = columns[:2], columns[2 : 2 + count], columns[2 + 2 * count :]
+    by = columns[2 + count : 2 + (2 if z.shape[0] > 0 else 1) * count]
+    found, scaled, factor = matrices[0], matrices[1], matrices[2]
+    step, log_weights = factor[size], spare[:components]
     for start in range(points.shape[0]):
         here, trial, state, kept = points[start, 0], points[start, 1], states[start], derivatives[start]
         for _ in range(rounds if state[STATE] == MOVING else 0):
-            found[:] = 0.0
+            clear(found)
             value = 0.0
             for run in range(runs.shape[0]):
                 kind, place, listed = runs[run, 2], places[runs[run, 3]], terms[runs[run, 4], : runs[run, 5]]
@@ -250,8 +276,8 @@ def advance(
                                 density, x = kind == ENDED and curve == 0, times[curve, : w.size]
                                 location, own = trial[place[slot]], curves[leaf, curve]
                                 fill_derivatives(laws[leaf, 0], density, x, location, log_spread, own)
-                    slopes[:] = 0.0
-                    by[:] = 0.0
+                    clear(slopes)
+                    clear(by)
                     masses = slopes[count - components :]
                     if nodes > 1:
                         block = table[:, first : first + w.size]

@@ -6,7 +6,9 @@ It is built on private parts of Numba. Whatever goes wrong with them costs a com
 import functools
 import hashlib
 import pickle
+import subprocess
 import sys
+import time
 import uuid
 import warnings
 from collections.abc import Callable
@@ -29,21 +31,33 @@ def _checksum(key: tuple[Any, ...], body: bytes) -> bytes:
     return hashlib.sha256(_SOURCE_STAMP + repr(key).encode() + body).digest()
 
 
+def _read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError:
+        return b""
+
+
 class _CheckedFiles:
     """Stands in for Numba's cache files. A file that is stale or damaged counts as absent."""
 
     def __init__(self, folder: str, name: str) -> None:
         self._folder, self._name = Path(folder), name
+        self.filler: subprocess.Popen[bytes] | None = None  # A process that is compiling this kernel.
+
+    @property
+    def filled(self) -> bool:
+        """Whether some signature has been compiled from today's source."""
+        return any(_read(path).startswith(_SOURCE_STAMP) for path in self._folder.glob(f"{self._name}.*.nbc"))
 
     def _path(self, key: tuple[Any, ...]) -> Path:
         signature_and_processor = hashlib.sha256(repr(key[:2]).encode()).hexdigest()[:16]
         return self._folder / f"{self._name}.{signature_and_processor}.nbc"
 
     def load(self, key: tuple[Any, ...]) -> Any:
-        try:
-            stored = self._path(key).read_bytes()
-        except OSError:
-            return None
+        while self.filler and self.filler.poll() is None and not self.filled:
+            time.sleep(0.05)
+        stored = _read(self._path(key)).removeprefix(_SOURCE_STAMP)
         checksum, body = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
         return pickle.loads(body) if checksum == _checksum(key, body) else None
 
@@ -53,7 +67,7 @@ class _CheckedFiles:
         body = serialize.dumps(compiled)
         draft = self._folder / f"{uuid.uuid4().hex}.tmp"
         try:
-            draft.write_bytes(_checksum(key, body) + body)
+            draft.write_bytes(_SOURCE_STAMP + _checksum(key, body) + body)
             draft.replace(self._path(key))
         finally:
             draft.unlink(missing_ok=True)
@@ -89,6 +103,11 @@ def _replace(owner: object, name: str, value: object) -> None:
     """Assigning to a name that Numba no longer has would succeed, and do nothing."""
     getattr(owner, name)
     setattr(owner, name, value)
+
+
+def files_of(dispatcher: object) -> _CheckedFiles | None:
+    files = getattr(getattr(dispatcher, "_cache", None), "_cache_file", None)
+    return files if isinstance(files, _CheckedFiles) else None
 
 
 def attach(dispatcher: object, function: Callable[..., Any]) -> None:

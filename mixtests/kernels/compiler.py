@@ -1,4 +1,8 @@
-"""The one door to Numba's compiler, with the flags that every kernel shares."""
+"""The one door to Numba's compiler, with the flags that every kernel shares.
+
+Compiled code allocates nothing and returns no array: a Python function beside each kernel hands it what it needs.
+So it counts no references, which saves much of the compiler's work and a little of its own.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -6,12 +10,18 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
+from mixtests import waiting
 from mixtests.kernels import cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_LEAN_VERSIONS = (0, 62), (0, 68)
 # Sums may be reordered so that they vectorise. Infinities and NaN keep their meaning.
-_FAST_MATH = {"reassoc", "contract", "nsz"}
+_FLAGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}, "no_cfunc_wrapper": True}
+if _LEAN_VERSIONS[0] <= numba.version_info.short <= _LEAN_VERSIONS[1]:
+    from mixtests.kernels.pipeline import Lean
+
+    _FLAGS |= {"pipeline_class": Lean}
 
 
 def helper(function: Function) -> Function:
@@ -19,7 +29,7 @@ def helper(function: Function) -> Function:
 
     Under `njit` it would be compiled once more for each constant, such as a counter's first 0, that it is given.
     """
-    return cast(Function, register_jitable(error_model="numpy", fastmath=_FAST_MATH)(function))
+    return cast(Function, register_jitable(no_cpython_wrapper=True, _nrt=False, **_FLAGS)(function))
 
 
 def kernel(function: Function) -> Function:
@@ -28,11 +38,8 @@ def kernel(function: Function) -> Function:
     Kernels are serial: `parallel=True` aborts the process when two threads enter it at once
     under Numba's default threading layer.
     """
-    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath=_FAST_MATH)(function)
+    dispatcher = numba.njit(nogil=True, _nrt=False, **_FLAGS)(function)
+    preparing = waiting.doing("preparing its compiled code, which is slow on first use only")
+    dispatcher.compile = preparing(dispatcher.compile)
     cache.attach(dispatcher, function)
     return cast(Function, dispatcher)
-
-
-def had_to_compile(function: Any) -> bool:
-    """Whether a call to this kernel has found no compiled code to load."""
-    return bool(function.stats.cache_misses)

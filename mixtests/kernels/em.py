@@ -94,7 +94,6 @@ def _load_sample(table: Floats, count: np.int64, lane: int, x: Floats, w: Floats
     lanes[_SIZE, lane], lanes[_TIME, lane], lanes[_EVENTS, lane] = size, time, events
 
 
-@kernel
 def advance(
     tables: Floats,
     counts: Integers,
@@ -112,11 +111,28 @@ def advance(
     A problem is put back unfinished as soon as |rate 1 − rate 2| times its sample's mean leaves the
     range `steepness`. If `path` has rows, it receives every iterate of the first problem.
     """
+    work = np.zeros((3, tables.shape[2], LANES)), np.zeros((_SUM_RD + 1, LANES)), np.full((2, LANES), -1)
+    _advance(tables, counts, states, steepness, rule, accuracy, cap, weight_mode, penalty, path, *work)
+
+
+@kernel
+def _advance(
+    tables: Floats,
+    counts: Integers,
+    states: Floats,
+    steepness: tuple[float, float],
+    rule: int,
+    accuracy: float,
+    cap: int,
+    weight_mode: int,
+    penalty: float,
+    path: Floats,
+    nodes: Floats,
+    lanes: Floats,
+    tenants: Integers,
+) -> None:
     starts_each, problems = states.shape[1], states.shape[0] * states.shape[1]
-    capacity = tables.shape[2]
-    x, w, d = np.zeros((capacity, LANES)), np.zeros((capacity, LANES)), np.zeros((capacity, LANES))
-    lanes = np.zeros((_SUM_RD + 1, LANES))
-    problem, held = np.full(LANES, -1), np.full(LANES, -1)
+    x, w, d, problem, held = nodes[0], nodes[1], nodes[2], tenants[0], tenants[1]
     waiting, running, count, censored, vacancy = 0, 0, np.int64(0), np.bool_(False), True
     while True:
         if vacancy:

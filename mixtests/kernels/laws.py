@@ -46,7 +46,7 @@ def fill_derivatives(law: int, density: bool, x: Floats, location: float, log_sp
             softened = max(w[i], 0.0) + (odds * (1.0 - 0.5 * odds) if odds < 1e-6 else log(1.0 + odds))
             ended = (1.0 if w[i] > 0.0 else odds) / (1.0 + odds)
             value[i], first[i] = flag * w[i] - (1.0 + flag) * softened, flag - (1.0 + flag) * ended
-            second[i] = -(1.0 + flag) * odds / (1.0 + odds) ** 2
+            second[i] = -(1.0 + flag) * odds / ((1.0 + odds) * (1.0 + odds))
     elif density:
         for i in range(size):
             value[i], first[i], second[i] = -0.5 * w[i] * w[i] - _LOG_ROOT_TWO_PI, -w[i], -1.0

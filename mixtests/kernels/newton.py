@@ -13,7 +13,7 @@ import numpy as np
 from mixtests.arrays import Flags, Floats, Integers
 from mixtests.kernels import rows
 from mixtests.kernels.compiler import helper, kernel
-from mixtests.kernels.simd import exp, log
+from mixtests.kernels.simd import clear, exp, log
 
 _MAX_STEPS = 300
 _LONGEST_STEP = 2.0
@@ -119,8 +119,8 @@ def _evaluate(
     work: Floats,
 ) -> float:
     # Numba compiles only the branches that an argument of None leaves open.
-    gradient[:] = 0.0
-    hessian[:] = 0.0
+    clear(gradient)
+    clear(hessian)
     value, k = 0.0, theta.size // 2
     for first in range(0, count, _BLOCK):
         end = min(first + _BLOCK, count)
@@ -171,7 +171,6 @@ def _tie_rates(gradient: Floats, hessian: Floats) -> None:
     rows.hold(1, gradient, hessian)
 
 
-@kernel
 def climb(
     tables: Floats,
     counts: Integers,
@@ -189,16 +188,37 @@ def climb(
     If `curvature` has rows, it receives the upper triangle of the Hessian at the last sample's best end.
     With `tied`, the first two rates keep their ratio.
     """
+    size = starts.shape[2]
+    best = np.full((len(starts), size + 1), -np.inf)
+    work = np.empty((rows.OTHER_WORK_ROWS + rows.WORK_ROWS_A_COMPONENT * size, _BLOCK))
+    scratch = np.zeros((3, 2, size)), np.empty((3, size, size)), work
+    _climb(tables, counts, starts, free, penalty, z, frail, curvature, tied, best, *scratch)
+    return best
+
+
+@kernel
+def _climb(
+    tables: Floats,
+    counts: Integers,
+    starts: Floats,
+    free: Flags,
+    penalty: float,
+    z: Floats | None,
+    frail: bool | None,
+    curvature: Floats,
+    tied: bool,
+    best: Floats,
+    vectors: Floats,
+    hessians: Floats,
+    work: Floats,
+) -> None:
     samples, parameters = starts.shape[0], starts.shape[2]
     dimensions, shape_at = 0, parameters - 1
     for a in range(parameters):
         dimensions = a + 1 if free[a] else dimensions
     if z is not None:
         shape_at -= z.shape[0]
-    best = np.full((samples, parameters + 1), -np.inf)
-    points, gradients = np.empty((2, parameters)), np.empty((2, parameters))
-    hessians, factor = np.empty((2, parameters, parameters)), np.empty((parameters, parameters))
-    step, work = np.zeros(parameters), np.empty((rows.OTHER_WORK_ROWS + rows.WORK_ROWS_A_COMPONENT * shape_at, _BLOCK))
+    points, gradients, step, factor = vectors[0], vectors[1], vectors[2, 0], hessians[2]
     for sample in range(samples):
         for start in range(starts.shape[1]):
             here, trial, value, damping = 0, 1, -np.inf, 3.0
@@ -248,4 +268,3 @@ def climb(
                 for a in range(curvature.shape[0]):
                     for b in range(a, parameters):
                         curvature[a, b] = hessians[here, a, b]
-    return best

@@ -35,23 +35,30 @@ def _event_count(events: Floats, row: int, n: int) -> float:
     return total
 
 
-@kernel
 def fit_exponential(times: Floats, events: Floats) -> Floats:
     """Works in place. Returns each row's (shape, scale)."""
-    fits = np.ones((times.shape[0], 2))
-    for row in range(times.shape[0]):
-        fits[row, 1] = _rescale(times[row], _event_count(events, row, times.shape[1]))
+    _fit_exponential(times, events, fits := np.ones((len(times), 2)))
     return fits
 
 
 @kernel
+def _fit_exponential(times: Floats, events: Floats, fits: Floats) -> None:
+    for row in range(times.shape[0]):
+        fits[row, 1] = _rescale(times[row], _event_count(events, row, times.shape[1]))
+
+
 def fit_weibull(times: Floats, events: Floats) -> Floats:
     """Works in place. Returns each row's (shape, scale).
 
     With L = log t, the shape γ solves 1/γ + mean of L at the events = Σ L t^γ / Σ t^γ, by Halley's method.
     """
+    _fit_weibull(times, events, fits := np.empty((len(times), 2)), np.empty(times.shape[1]))
+    return fits
+
+
+@kernel
+def _fit_weibull(times: Floats, events: Floats, fits: Floats, logs: Floats) -> None:
     rows, n = times.shape
-    fits, logs = np.empty((rows, 2)), np.empty(n)
     for row in range(rows):
         x, largest = times[row], times[row, n - 1]
         count, inverse = _event_count(events, row, n), 1.0 / largest
@@ -80,15 +87,14 @@ def fit_weibull(times: Floats, events: Floats) -> Floats:
                 third += power * logs[i] * logs[i] * logs[i]
             first, second, third = first / total, second / total, third / total
             excess = first - mean - 1.0 / shape
-            slope = second - first * first + 1.0 / shape**2
-            bend = third - 3.0 * first * second + 2.0 * first**3 - 2.0 / shape**3
+            slope = second - first * first + 1.0 / (shape * shape)
+            bend = third - 3.0 * first * second + 2.0 * first**3.0 - 2.0 / shape**3.0
             step = excess / max(slope - 0.5 * excess * bend / slope, 0.5 * slope)
             if math.fabs(step) < 1e-9 * shape or high < low * (1.0 + 1e-9):
                 break
             low, high = (low, shape) if excess > 0.0 else (shape, high)
             shape = shape - step if low < shape - step < high else math.sqrt(low * high)
         fits[row, 0], fits[row, 1] = shape, largest * _rescale(x, count) ** (1.0 / shape)
-    return fits
 
 
 @helper
@@ -145,15 +151,22 @@ def _fit_cells(
     return level, shape, value
 
 
-@kernel
 def fit_rounded(lows: Floats, highs: Floats, events: Floats, free_shape: bool) -> Floats:
     """Fit by the grouped likelihood, then spread each cell's events evenly over its fitted probability.
 
     An event lies between its low and its high; a censored duration is its low. Equal cells must be
     adjacent. Overwrites `lows` with the hazards and returns each row's (shape, scale, log-likelihood).
     """
+    fits = np.empty((len(lows), 3))
+    _fit_rounded(lows, highs, events, free_shape, fits, np.empty((4, lows.shape[1])), np.empty(5))
+    return fits
+
+
+@kernel
+def _fit_rounded(
+    lows: Floats, highs: Floats, events: Floats, free_shape: bool, fits: Floats, cells: Floats, terms: Floats
+) -> None:
     rows, n = lows.shape
-    fits, cells, terms = np.empty((rows, 3)), np.empty((4, n)), np.empty(5)
     for row in range(rows):
         x, count, total, last_kind = lows[row], 0, 0.0, 0
         for i in range(n):
@@ -188,14 +201,12 @@ def fit_rounded(lows: Floats, highs: Floats, events: Floats, free_shape: bool) -
             position += size
         _rescale(x, event_count)
         fits[row, 0], fits[row, 1] = shape, unit * math.exp(-level / shape)
-    return fits
 
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 FEWEST_NODES = 8
 
 
-@kernel
 def place(starts: Floats, widths: Floats, counts: Floats, order: Integers, nodes: int) -> Floats:
     """Turn rows of any kind into `nodes` hazards a sample, as (x, event flag or units behind it; sample; node).
 
@@ -204,9 +215,13 @@ def place(starts: Floats, widths: Floats, counts: Floats, order: Integers, nodes
     to evenly spaced quantiles of it. Lone units take turns along the golden-ratio sequence, so that together they
     too are spread as one population would be. With more units than nodes, each node stands for several.
     """
-    samples, size = starts.shape
-    placed = np.empty((3, samples, nodes))
-    cells = np.empty((3, size))
+    _place(starts, widths, counts, order, placed := np.empty((3, len(starts), nodes)), np.empty((3, starts.shape[1])))
+    return placed
+
+
+@kernel
+def _place(starts: Floats, widths: Floats, counts: Floats, order: Integers, placed: Floats, cells: Floats) -> None:
+    _, samples, nodes = placed.shape
     for sample in range(samples):
         count, units = 0, 0.0
         for i in order[sample]:
@@ -240,4 +255,3 @@ def place(starts: Floats, widths: Floats, counts: Floats, order: Integers, nodes
             position += own
         for i in range(nodes):
             placed[0, sample, i] = max(placed[0, sample, i] * ends / total, SMALLEST)
-    return placed

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mixtests.arrays import Floats
+from mixtests.arrays import Floats, Integers
 from mixtests.kernels.compiler import helper, kernel
 from mixtests.kernels.simd import exp, log
 
@@ -12,13 +12,15 @@ from mixtests.kernels.simd import exp, log
 SHORTFALL, EXCESS, MEAN, UNIFORM_AD, POINTS = range(5)
 
 
-@kernel
 def sorted_exponentials(uniforms: Floats) -> Floats:
     """Turn uniforms on [0, 1) into sorted Exp(1) samples in place, by Rényi's sums of spacings."""
+    _sum_spacings(uniforms, -1.0 / np.arange(uniforms.shape[1], 0, -1))
+    return uniforms
+
+
+@kernel
+def _sum_spacings(uniforms: Floats, factors: Floats) -> None:
     rows, n = uniforms.shape
-    factors = np.empty(n)
-    for i in range(n):
-        factors[i] = -1.0 / (n - i)
     for row in range(rows):
         x = uniforms[row]
         for i in range(n):
@@ -27,14 +29,17 @@ def sorted_exponentials(uniforms: Floats) -> Floats:
         for i in range(n):
             total += x[i]
             x[i] = total
-    return uniforms
+
+
+def anderson_darling(x: Floats) -> Floats:
+    """Mosler & Seidel (16), for rows of mean 1."""
+    _anderson_darling(x, statistics := np.empty(len(x)))
+    return statistics
 
 
 @kernel
-def anderson_darling(x: Floats) -> Floats:
-    """Mosler & Seidel (16), for rows of mean 1."""
+def _anderson_darling(x: Floats, statistics: Floats) -> None:
     rows, n = x.shape
-    statistics = np.empty(rows)
     for row in range(rows):
         sample, total = x[row], 0.0
         for i in range(n):
@@ -42,19 +47,22 @@ def anderson_darling(x: Floats) -> Floats:
             cdf = value * (1.0 - 0.5 * value) if value < 1e-5 else 1.0 - exp(-value)
             total += (2.0 * i + 1.0) * (log(cdf) + value)
         statistics[row] = (1.0 + 0.6 / n) * (n - total / n)
-    return statistics
 
 
-@kernel
 def time_on_test(x: Floats, events: Floats) -> Floats:
     """Summaries of the shares V of total time on test at the observed ends, Mosler & Seidel (14).
 
     For one exponential population the V are ordered uniforms. A last V that equals 1 is left out.
     UNIFORM_AD, their Anderson–Darling distance from uniformity, is filled for censored samples alone.
     """
+    _time_on_test(x, events, summaries := np.zeros((len(x), POINTS + 1)), np.empty(x.shape[1]))
+    return summaries
+
+
+@kernel
+def _time_on_test(x: Floats, events: Floats, summaries: Floats, shares: Floats) -> None:
     rows, n = x.shape
     censored = events.shape[0] > 0
-    summaries, shares = np.zeros((rows, POINTS + 1)), np.empty(n)
     for row in range(rows):
         passed, points = 0.0, 0
         for i in range(n):
@@ -79,7 +87,6 @@ def time_on_test(x: Floats, events: Floats) -> Floats:
             summaries[row, UNIFORM_AD] = -points - distance * step
         summaries[row, SHORTFALL], summaries[row, EXCESS] = shortfall, excess
         summaries[row, MEAN], summaries[row, POINTS] = total * step, points
-    return summaries
 
 
 @helper
@@ -96,17 +103,21 @@ def _best_cut(costs: Floats, sums: Floats, first: int, last: int, end: int, scra
     return first + best, lowest
 
 
-@kernel
 def best_partition(x: Floats, groups: int) -> Floats:
     """−log Λ against `groups` subpopulations, for rows of mean 1.
 
     The best groups are runs of the sorted sample. The best last cut moves right as a prefix grows,
     so each layer of the dynamic programme halves its range and takes n log n steps.
     """
+    statistics = np.empty(len(x))
+    _best_partition(x, groups, statistics, np.zeros((4, x.shape[1] + 1)), np.empty((128, 4), np.int64))
+    return statistics
+
+
+@kernel
+def _best_partition(x: Floats, groups: int, statistics: Floats, work: Floats, stack: Integers) -> None:
     rows, n = x.shape
-    statistics = np.empty(rows)
-    sums, costs, next_costs, scratch = np.zeros(n + 1), np.empty(n + 1), np.empty(n + 1), np.empty(n + 1)
-    stack = np.empty((128, 4), np.int64)
+    sums, costs, next_costs, scratch = work[0], work[1], work[2], work[3]
     for row in range(rows):
         for i in range(n):
             sums[i + 1] = sums[i] + x[row, i]
@@ -126,4 +137,3 @@ def best_partition(x: Floats, groups: int) -> Floats:
                         depth += 1
             costs, next_costs = next_costs, costs
         statistics[row] = -_best_cut(costs, sums, groups - 1, n - 1, n, scratch)[1]
-    return statistics

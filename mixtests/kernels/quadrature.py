@@ -10,6 +10,7 @@ import numpy as np
 
 from mixtests.arrays import Floats, Integers
 from mixtests.kernels.compiler import helper, kernel
+from mixtests.kernels.simd import clear
 
 NODES = 12
 _BLOCK = 1024
@@ -37,7 +38,7 @@ def _add_chebyshev(points: Floats, units: Floats, nodes: Floats, weights: Floats
     centre, radius = 0.5 * (points[-1] + points[0]), 0.5 * (points[-1] - points[0])
     inverse_radius = 1.0 / radius
     position, power, moments = scratch[0], scratch[1], scratch[2]
-    moments[:NODES] = 0.0
+    clear(moments[:NODES])
     moments[0] = 0.0 if units.size else points.size
     for first in range(0, points.size, _BLOCK):
         block = points[first : first + _BLOCK]
@@ -91,7 +92,6 @@ def _add_panels(
     return used
 
 
-@kernel
 def compress(x: Floats, events: Floats, weights: Floats, ratio: float, merge_below: float) -> tuple[Floats, Integers]:
     """For each row: a table of nodes, weights and event flags, and how many of its columns are in use.
 
@@ -100,14 +100,29 @@ def compress(x: Floats, events: Floats, weights: Floats, ratio: float, merge_bel
     """
     rows, n = x.shape
     censored = events.shape[0] > 0
-    span = 1.0
-    for row in range(rows):
-        span = max(span, x[row, n - 1] / x[row, 0])
+    span = np.fmax.reduce(x[:, -1] / x[:, 0], initial=1.0)
     capacity = min(n, NODES * (2 if censored else 1) * (int(math.log(span) / math.log(ratio)) + 2))
     tables, counts = np.zeros((rows, 3, capacity)), np.empty(rows, np.int64)
-    scratch, chosen = np.empty((3, _BLOCK)), np.empty(n + 1 if censored else 0)
-    weighted = weights.shape[0] > 0
-    units = np.empty(n + 1 if weighted else 0)
+    chosen, units = np.empty(n + 1 if censored else 0), np.empty(n + 1 if len(weights) else 0)
+    _compress(x, events, weights, ratio, merge_below, tables, counts, np.empty((3, _BLOCK)), chosen, units)
+    return tables, counts
+
+
+@kernel
+def _compress(
+    x: Floats,
+    events: Floats,
+    weights: Floats,
+    ratio: float,
+    merge_below: float,
+    tables: Floats,
+    counts: Integers,
+    scratch: Floats,
+    chosen: Floats,
+    units: Floats,
+) -> None:
+    rows, n = x.shape
+    censored, weighted = events.shape[0] > 0, weights.shape[0] > 0
     for row in range(rows):
         used, total = 0, 0.0
         for i in range(n if merge_below > 0.0 else 0):
@@ -127,7 +142,7 @@ def compress(x: Floats, events: Floats, weights: Floats, ratio: float, merge_bel
             after = _add_panels(
                 points, units, ratio, merge_below * total / n, tables[row, 0], tables[row, 1], used, scratch
             )
-            tables[row, 2, used:after] = flag
+            for i in range(used, after):
+                tables[row, 2, i] = flag
             used = after
         counts[row] = used
-    return tables, counts

@@ -184,7 +184,7 @@ def _frail_hazard(hazard: float, stretched: float, variance: float) -> tuple[flo
     small = x < 1e-3
     m = hazard * (1.0 - x * (0.5 - x * (1 / 3 - 0.25 * x))) if small else log(1.0 + x) / variance
     t = -hazard * hazard * (0.5 - x * (2 / 3 - 0.75 * x)) if small else (damped - m) / variance
-    tt = hazard**3 * (2 / 3 - 1.5 * x) if small else -(damped * damped + 2.0 * t) / variance
+    tt = hazard * hazard * hazard * (2 / 3 - 1.5 * x) if small else -(damped * damped + 2.0 * t) / variance
     uu, ut = damped / (1.0 + x), -damped * damped
     v = damped * stretched
     return m, damped, v, t, uu, uu * stretched, ut, uu * stretched * stretched + v, ut * stretched, tt

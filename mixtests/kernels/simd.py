@@ -11,7 +11,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
-from numba.extending import models, overload, register_model
+from numba.core import cgutils
+from numba.extending import models, register_model
 
 LANES = 8
 EXP_LIMIT = 300.0  # Beyond this `exp` saturates, which keeps products clear of overflow and subnormals.
@@ -104,6 +105,18 @@ def log(typing: Any, x: Any) -> _Intrinsic:
     return x(x), emit
 
 
+@intrinsic
+def clear(typing: Any, array: Any) -> _Intrinsic | None:
+    """Set a C-ordered array of doubles to 0. `array[:] = 0` compiles to a long general loop."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        fields = context.make_array(array)(context, builder, arguments[0])
+        cgutils.memset(builder, fields.data, builder.mul(fields.nitems, fields.itemsize), 0)
+        return context.get_dummy_value()
+
+    return (types.none(array), emit) if array.layout == "C" else None
+
+
 def _row_address(context: Any, builder: Any, table_type: Any, table: Any, row: Any) -> Any:
     start = context.make_array(table_type)(context, builder, table).data
     return builder.bitcast(builder.gep(start, [builder.mul(row, row.type(LANES))]), _PACK.as_pointer())
@@ -150,14 +163,13 @@ def _lane_wise(instruction: Callable[[Any, Any, Any], Any]) -> Any:
 
 
 def _define_operator(symbol: Any, instruction: str) -> None:
-    operation = _lane_wise(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
+    @extending.type_callable(symbol)
+    def result(context: Any) -> Any:
+        return lambda a, b: _pack if a == b == _pack else None
 
-    @overload(symbol, inline="always")
-    def implement(a: Any, b: Any) -> Any:
-        def apply(a: Any, b: Any) -> Any:
-            return operation(a, b)
-
-        return apply if a == b == _pack else None
+    @extending.lower_builtin(symbol, _pack, _pack)
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(*values, flags=["contract"])
 
 
 larger = _lane_wise(lambda builder, a, b: _choose(builder, ">", a, b))

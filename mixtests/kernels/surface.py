@@ -29,12 +29,16 @@ def _best_weight(first: Floats, second: Floats, weights: Floats, guess: float) -
     return p
 
 
-@kernel
 def profile_gain(table: Floats, means1: Floats, means2: Floats) -> tuple[Floats, Floats]:
     """max over p of l(θ₁, θ₂, p) − l(1), and the p that attains it, indexed [θ₂, θ₁]."""
-    x, weights, events = table[0], table[1], table[2]
-    gains, best = np.empty((means2.size, means1.size)), np.empty((means2.size, means1.size))
-    first, second = np.empty(x.size), np.empty(x.size)
+    gains, best = np.empty((2, means2.size, means1.size))
+    _profile_gain(table, means1, means2, gains, best, np.empty((2, table.shape[1])))
+    return gains, best
+
+
+@kernel
+def _profile_gain(table: Floats, means1: Floats, means2: Floats, gains: Floats, best: Floats, work: Floats) -> None:
+    x, weights, events, first, second = table[0], table[1], table[2], work[0], work[1]
     for j in range(means2.size):
         p, rate2 = 0.5, 1.0 / means2[j]
         for k in range(means1.size):
@@ -50,4 +54,3 @@ def profile_gain(table: Floats, means1: Floats, means2: Floats) -> tuple[Floats,
             for i in range(x.size):
                 gain += weights[i] * log(p * first[i] + (1.0 - p) * second[i])
             gains[j, k], best[j, k] = gain, p
-    return gains, best

@@ -24,10 +24,11 @@ _COMPUTING_PARTS = ("kernels", "models", "fitting", "procedures", "simulation", 
 
 
 @cache
-def source_digest() -> str:
-    root = Path(__file__).parents[1]
-    sources = [path.read_bytes() for part in _COMPUTING_PARTS for path in sorted((root / part).rglob("*.py"))]
-    return hashlib.sha256(b"".join(sources) + f"{np.__version__} {version('numba')}".encode()).hexdigest()
+def source_digest(root: Path = Path(__file__).parents[1]) -> str:
+    """The same on every system, whatever its line ends and its order of file names."""
+    paths = sorted((path for part in _COMPUTING_PARTS for path in (root / part).rglob("*.py")), key=Path.as_posix)
+    source = b"".join(path.read_bytes() for path in paths).replace(b"\r\n", b"\n")
+    return hashlib.sha256(source + f"{np.__version__} {version('numba')}".encode()).hexdigest()
 
 
 def _key(chunk: Chunk, measure: Measure) -> bytes:

@@ -10,6 +10,7 @@ from contextvars import ContextVar
 
 from cachetools import LRUCache
 
+from mixtests import processes, waiting
 from mixtests.arrays import Floats
 from mixtests.errors import InputError
 from mixtests.procedures.procedure import Measure
@@ -27,11 +28,9 @@ Compute = Callable[[Chunk, tuple[Measure, ...]], list[Floats]]
 
 
 def default_threads() -> int:
-    if setting := os.environ.get("MIXTESTS_THREADS"):
-        if not setting.isdecimal() or int(setting) < 1:
-            raise InputError(f"MIXTESTS_THREADS must be a whole number of at least 1, not {setting!r}.")
-        return int(setting)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if (setting := os.environ.get("MIXTESTS_THREADS")) and (not setting.isdecimal() or int(setting) < 1):
+        raise InputError(f"MIXTESTS_THREADS must be a whole number of at least 1, not {setting!r}.")
+    return processes.cores()
 
 
 class Engine:
@@ -81,9 +80,10 @@ class Engine:
 
     def finish(self, stages: Stages, progress: ProgressLike = None, after: Run | None = None) -> Run:
         with reporting(progress) as report:
-            with self.start(stages, after) as run:
+            with waiting.doing("simulating"), self.start(stages, after) as run:
                 while not run.wait(0.2):  # Windows delivers Ctrl-C only between waits.
                     report(run.completed, run.total)
+                    waiting.checkpoint()
             report(run.total, run.total)
         return run
 

@@ -221,8 +221,9 @@ def test_surface_against_a_direct_optimiser(censored):
 
 def test_compiled_code_is_reused_and_never_trusted_when_damaged(tmp_path):
     script = (
-        "import numpy as np; from mixtests.kernels.order_statistics import anderson_darling as f;"
-        "print(round(f(np.array([[0.5, 1.0, 1.5]]))[0], 9), sum(f.stats.cache_hits.values()))"
+        "import numpy as np; from mixtests.kernels import order_statistics as m;"
+        "found = m.anderson_darling(np.array([[0.5, 1.0, 1.5]]))[0];"
+        "print(round(found, 9), sum(m._anderson_darling.stats.cache_hits.values()))"
     )
 
     def launch():

@@ -39,7 +39,7 @@ def results(part: str) -> Any:
 
 
 def concluded(analysis: Analysis) -> Explanation:
-    warmup.begin().models.wait()
+    warmup.wait(for_models=True)
     return analysis.explanation
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mixtests import waiting
 from mixtests.arrays import Flags, Floats, Integers
 from mixtests.fitting.likelihood import KIND, LABEL, NODES, Likelihood
 from mixtests.fitting.search.derivatives import derivatives_of
@@ -17,6 +18,7 @@ from mixtests.models.structure import Leaf, Structure
 LOWEST, HIGHEST, SCALE = range(3)  # The rows of a table of limits.
 _VALUES_AT_ONCE = 50_000
 _KINDS = 3
+_COLUMNS_A_CALL = 2_000_000  # Evaluated between two chances to be stopped: some tenths of a second.
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,13 +115,19 @@ def maximise(
     derivatives, states = np.zeros((count, size + 1, size)), np.zeros((count, 3))
     states[:, VALUE], states[:, DAMPING] = -np.inf, damping
     fixed = likelihood.table, likelihood.z, runs, layout.laws, layout.slots, places, layout.terms
-    if not layout.given:
-        any_model.advance(*fixed, np.zeros((0,) * 5), limits, points, derivatives, states, steps, tolerance)
+    rounds = max(_COLUMNS_A_CALL // (count * likelihood.columns * len(layout.laws)), 1)
+    for done in range(0, 0 if layout.given else steps, rounds):
+        waiting.checkpoint()
+        moving = points, derivatives, states
+        any_model.advance(*fixed, np.zeros((0,) * 5), limits, *moving, min(rounds, steps - done), tolerance)
+        if (states[:, STATE] == ARRIVED).all():
+            break
     at_once = max(20 * _VALUES_AT_ONCE // likelihood.columns // len(layout.laws), 1)
     for _ in range(steps if layout.given else 0):  # Their derivatives come from Python, a step at a time.
         if not (going := np.flatnonzero(states[:, STATE] == MOVING)).size:
             break
         for part in (going[first : first + at_once] for first in range(0, going.size, at_once)):
+            waiting.checkpoint()
             moving = points[part], derivatives[part], states[part]
             any_model.advance(*fixed, _given(likelihood, layout, moving[0][:, 1], maps), limits, *moving, 1, tolerance)
             points[part], derivatives[part], states[part] = moving

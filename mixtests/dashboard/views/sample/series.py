@@ -26,7 +26,7 @@ def overview(analysis: Analysis) -> None:
     def advance(done: int, total: int) -> None:
         bar.progress(done / total, f"Analysing the series: {done:,} of {total:,}.")
 
-    warmup.begin().models.wait()
+    warmup.wait(for_models=True)
     found = analysis.with_progress(advance).each
     bar.info(f"### {show.plain(found.headline)}\n{show.plain(found.summary)}", icon=":material/grid_view:")
     section = analysis.section("series")

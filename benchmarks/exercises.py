@@ -16,14 +16,14 @@ from mixtests.teaching.truths import SIZES
 
 
 def main(students: int) -> None:
-    header(f"{students} students", "Time", "Target", "Conclusions right, undecided, wrong")
+    header(f"{students} students", "Time", "Target", "Conclusions right, partly right, undecided, wrong")
     for level in SIZES:
         with tempfile.TemporaryDirectory() as folder:
             flags = ["--students", str(students), "--seed", "1", "--difficulty", level, "--output", folder, "--quiet"]
             began = time.perf_counter()
             subprocess.run([sys.executable, "-m", "mixtests", "exercises", *flags], check=True, capture_output=True)
             took, marks = time.perf_counter() - began, pd.read_csv(f"{folder}/key.csv")["conclusion_is"].tolist()
-        counts = ", ".join(str(marks.count(mark)) for mark in ("right", "undecided", "wrong"))
+        counts = ", ".join(str(marks.count(mark)) for mark in ("right", "partly right", "undecided", "wrong"))
         row(level.capitalize(), f"{took:.0f} s", target(f"{3 * students} s", took < 3 * students), counts)
 
 

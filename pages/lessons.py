@@ -1,3 +1,5 @@
+import streamlit as st
+
 from mixtests.dashboard.common import shell
 from mixtests.dashboard.views import lessons
 
@@ -6,4 +8,6 @@ with shell.page(
     "Predict what will happen, move the control, and see. The address of any step is a link that you can share.",
     computes=False,
 ):
-    lessons.LESSONS[lessons.CHOSEN.buttons(hide_label=True)].teach()
+    with st.container(key="lessons"):
+        chosen = lessons.CHOSEN.buttons(hide_label=True)
+    lessons.LESSONS[chosen].teach(lessons.CHOSEN)

@@ -16,10 +16,13 @@ with shell.page("starts", LEAD):
     with results:
         page = starts_sections.StartsPage.of(tests)
         for row in ((page.null_distributions, page.real_sizes), (page.paired_scatter, page.power)):
-            for column, section in zip(st.columns(2), row, strict=True):
-                with column:
+            # The names of many algorithms need the whole width.
+            places = st.columns(2) if len(tests) <= 3 else (st.container(), st.container())
+            for place, section in zip(places, row, strict=True):
+                with place:
                     section()
         page.quantiles()
+        shell.define("EM", "2·log LR", "0.5x̄/1.5x̄", "Min/max", "Critical value", "Power")
         with controls:
             status = Status()
         with show.problems_here():

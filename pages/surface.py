@@ -10,5 +10,7 @@ with shell.page("surface", LEAD):
         surface_sections.settings(scene)
     with results:
         surface_sections.picture(scene)
-    surface_sections.stops(scene)
+    decide = surface_sections.stops(scene)
+    shell.define("EM", "2·log LR", "0.5x̄/1.5x̄", "Min/max", "Multistart", "Critical value")
     surface_sections.downloads(scene)
+    decide()

@@ -1,5 +1,7 @@
 """Several EM algorithms on the same exponential samples."""
 
+from string import ascii_uppercase
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -8,7 +10,7 @@ from mixtests.diagnosis.curves import thinned
 from mixtests.figures.style import GREY, RED, axis, dots, faint, figure, line, look, rule
 from mixtests.studies.names import start_of
 
-_MOST_DOTS = 1_500
+_MOST_DOTS, _MOST_NAMED = 1_500, 2
 HEIGHT = 340
 
 
@@ -38,13 +40,16 @@ def pairs(statistics: pd.DataFrame, first: str, second: str) -> go.Figure:
 
 
 def real_sizes(sizes: pd.DataFrame, alpha: float) -> go.Figure:
-    def wrapped(names: pd.Index) -> list[str]:
-        return [start_of(name).replace(", ", ",<br>").replace(" et al. ", "<br>et al. ") for name in names]
-
+    """The columns are the rows again, and then perhaps a published table. Many go by the rows' letters."""
+    down, across = ([start_of(name).replace(", ", ",<br>") for name in each] for each in (sizes.index, sizes.columns))
+    if len(down) > _MOST_NAMED:
+        letters = list(ascii_uppercase[: len(down)])
+        across[: len(down)] = letters
+        down = [f"{name} <b>{letter}</b>" for name, letter in zip(down, letters, strict=True)]
     cells = {
         "type": "heatmap",
-        "x": wrapped(sizes.columns),
-        "y": wrapped(sizes.index),
+        "x": [name.replace(" et al. ", "<br>et al.<br>") for name in across],
+        "y": down,
         "z": sizes.to_numpy(),
         "zmin": 0,
         "zmax": 3 * alpha,
@@ -57,7 +62,7 @@ def real_sizes(sizes: pd.DataFrame, alpha: float) -> go.Figure:
     }
     return figure(
         [cells],
-        axis("Critical value taken from"),
+        axis("Critical value taken from", tickangle=0),
         axis("Algorithm run", autorange="reversed", showgrid=False),
         HEIGHT,
     )

@@ -201,7 +201,10 @@ class Search:
         value, least, most = (self._allowed(at * math.exp(step)) for step in steps)
         if math.isfinite(value) and value != at:
             power = float(special.ndtr(_probit(np.array(power)) + slope * math.log(value / at)))
-        curve = _joined(before.curve, point.assign(source="simulation"))
+        # Rougher points close by would only put kinks into the curve.
+        curve = _joined(
+            before.curve[~before.curve["at"].between(at / 1.3, at * 1.3)], point.assign(source="simulation")
+        )
         return replace(before, value=value, low=least, high=most, curve=curve, power=power)
 
     def _sharpened(self, solution: Solution, slope: float, progress: ProgressLike) -> Iterator[Solution]:

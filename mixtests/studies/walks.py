@@ -1,6 +1,6 @@
 """The EM from every start on a grid, and the critical value that its end is judged against."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from mixtests.diagnosis.result import Diagnosis
 from mixtests.fitting.premise import Premise
 from mixtests.kernels import em
 from mixtests.procedures.climbing.em import EMSettings, run_from, take_steps
-from mixtests.procedures.climbing.starts import Start
+from mixtests.procedures.climbing.starts import Multistart
 from mixtests.procedures.climbing.surface import Surface
 from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.likelihood_ratio import lr_test
@@ -18,7 +18,7 @@ from mixtests.simulation.engine import Progress
 
 STEPS = (1, 2, 3, 5, 8, 13, 25, 60, 200, EMSettings.max_iterations)  # The iterations that are kept of each path.
 COLUMNS, ROWS = 41, 25
-REPLICATIONS = 1_999
+REPLICATIONS, MULTISTART_REPLICATIONS = 4_999, 999
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,8 @@ class PathGrid:
     iterations: Integers
 
 
-def path_grid(batch: Batch, unit: float, surface: Surface, log: bool) -> PathGrid:
-    """Starts with equal weights, evenly spread over the surface as it is drawn."""
+def path_grid(batch: Batch, unit: float, surface: Surface, log: bool, rule: EMSettings) -> PathGrid:
+    """Starts with equal weights, evenly spread over the surface as it is drawn. `rule` says when they stop."""
     space = np.geomspace if log else np.linspace
     across, up = (
         space(axis[0], axis[-1], count) for axis, count in ((surface.means1, COLUMNS), (surface.means2, ROWS))
@@ -43,7 +43,7 @@ def path_grid(batch: Batch, unit: float, surface: Surface, log: bool) -> PathGri
     states = [
         take_steps(batch, ordered, step, em.PENALISED_WEIGHT, 0.0)
         if step < em.MIN_ITERATIONS
-        else run_from(batch, ordered, EMSettings(max_iterations=step))
+        else run_from(batch, ordered, replace(rule, max_iterations=step))
         for step in STEPS
     ]
     means = unit / np.stack([state[0][:, [em.RATE1, em.RATE2]] for state in states], axis=1)
@@ -55,8 +55,10 @@ def path_grid(batch: Batch, unit: float, surface: Surface, log: bool) -> PathGri
     )
 
 
-def critical_value(premise: Premise, start: Start, alpha: float, progress: Progress | None = None) -> float:
-    """That of the likelihood ratio from this start, for samples recorded as this one was. NaN if there is none."""
-    replications = min(REPLICATIONS, default_replications(premise.sample.n))
-    (outcome,) = Diagnosis.of(Plan.of(premise, lr_test(start), replications, 0), alpha, progress).outcomes.values()
+def critical_value(premise: Premise, settings: EMSettings, alpha: float, progress: Progress | None = None) -> float:
+    """That of the likelihood ratio from this algorithm, for samples recorded as this one was. NaN if there is none."""
+    most = MULTISTART_REPLICATIONS if isinstance(settings.start, Multistart) else REPLICATIONS
+    replications = min(most, default_replications(premise.sample.n))
+    test = lr_test(settings.start, settings.stop, settings.accuracy, settings.max_iterations)
+    (outcome,) = Diagnosis.of(Plan.of(premise, test, replications, 0), alpha, progress).outcomes.values()
     return outcome.critical_value

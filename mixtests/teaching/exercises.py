@@ -41,6 +41,7 @@ def _findings(marked: Marked) -> dict[str, Any]:
         "truth_in_words": marked.deal.story,
     }
     found |= {"headline": why.headline, "model": why.finding.model.name}
+    found |= {f"claim_{name}": answer for name, answer in why.claims.items()} | {"ratio_at_least": why.ratio_at_least}
     found |= {"rows": " ".join(map(str, why.rows)), "break_after": why.break_after or ""}
     numbers = {f"p_{key}": outcome.p_value for key, outcome in outcomes.items()}
     numbers |= {f"statistic_{key}": outcomes[key].statistic for key in ("lr", "lr-minmax")}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from mixtests.conclusion.result import Explanation, explain
+from mixtests.conclusion.table import NO, OPEN, YES
 from mixtests.data.files.reading import read_durations
 from mixtests.diagnosis.result import diagnose
 from mixtests.models.combinations import Causes
@@ -10,7 +11,9 @@ from mixtests.simulation.progress import ProgressLike
 from mixtests.teaching.truths import Deal
 
 MAIN_TESTS = ("omnibus", "ds", "ad", "lr", "lr-minmax")
-_CLAIMS = {"homogeneous": "one", "groups": "groups", "order": "change", "outlier": "typo", "one-family": "long-tail"}
+_NAMED = {"homogeneous": "one", "groups": "groups", "order": "change", "outlier": "typo", "one-family": "long-tail"}
+# The claims that a truth refutes. A long tail, a change and a typo all behave as mixtures.
+_FALSE = {"one": {("differs", YES)}, "groups": {("mixture", NO), ("groups", NO)}, "causes": {("mixture", YES)}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +27,15 @@ class Marked:
 
     @property
     def mark(self) -> str:
-        """Of the conclusion: "right", "wrong" or "undecided"."""
-        claim = _CLAIMS.get(self.why.conclusion)
-        if claim == "long-tail" and isinstance(self.why.fit.model, Causes):  # Both are one population.
-            claim = "causes"
-        return "undecided" if claim is None else "right" if claim == self._truth else "wrong"
+        """Of the conclusion: "right", "wrong", "undecided", or "partly right" if it says less than the truth."""
+        if named := _NAMED.get(self.why.conclusion):
+            if named == "long-tail" and isinstance(self.why.fit.model, Causes):  # Both are one population.
+                named = "causes"
+            return "right" if named == self._truth else "wrong"
+        claims = self.why.claims
+        if claims["differs"] == OPEN:
+            return "undecided"
+        return "wrong" if _FALSE.get(self._truth, set()) & set(claims.items()) else "partly right"
 
     @property
     def of_the_test(self) -> str:
@@ -50,7 +57,8 @@ class Marked:
     def of_the_conclusion(self) -> str:
         return {
             "right": "The conclusion also weighs rival laws, the order and single rows. Here that finds the truth.",
-            "undecided": "The conclusion claims only what a sample shows clearly. Here no reading leads by enough.",
+            "partly right": "Several explanations fit this sample, so the conclusion claims only what they share.",
+            "undecided": "The conclusion claims only what a sample shows clearly, and this one shows nothing.",
             "wrong": "The conclusion sees only the sample, and this one looks more like something else.",
         }[self.mark]
 

@@ -10,7 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import mixtests
-from mixtests.report import start_lesson
+from mixtests.report.lessons import start as start_lesson
 from mixtests.studies.atlas.design import DEFAULT_TESTS
 from tests import browser as drive
 from tests.browser import query

@@ -99,7 +99,8 @@ def test_starting_strategies_findings():
     assert sizes.loc["lr", "lr"] == pytest.approx(0.05, abs=2e-4)
     assert sizes.loc["lr-minmax", BOEHNING_NAME] == pytest.approx(0.1089, abs=share_tolerance(0.11, 5_000))
     assert f"{sizes.loc['lr-minmax', BOEHNING_NAME]:.1%}" in found.size_finding(0.05)
-    assert "min/max, gives the weaker test" in found.power_finding(study.power.table(run, 0.05), study.ratios, 0.05)
+    finding = study.power_finding(run, found, 0.05)
+    assert "min/max has a power of" in finding and finding.endswith("it misses the mixture's own peak.")
 
 
 def test_rounding_lesson():

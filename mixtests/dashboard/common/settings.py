@@ -46,6 +46,15 @@ def enter_page(name: str) -> None:
     moved.clear()
 
 
+def forget_all_but(*kept: "Setting") -> None:
+    """Put the page's other settings back to their defaults. Those of a link that are not yet read stand."""
+    state = st.session_state
+    for slot in state["_set_on"][state["_page"]] - {setting._slot for setting in kept}:
+        state["_settings"].pop(slot, None)
+    keys = {*state["_from_url"], *(setting.key for setting in kept)}
+    st.query_params.from_dict({key: text for key, text in st.query_params.items() if key in keys})
+
+
 @dataclass(frozen=True)
 class Setting(Generic[T]):
     key: str

@@ -13,6 +13,7 @@ import streamlit as st
 from mixtests.dashboard.common import settings, show, spooling, warmup
 from mixtests.errors import InputError
 from mixtests.figures import live
+from mixtests.teaching.terms import TERMS
 from mixtests.version import __version__
 
 # A simulating thread needs the GIL briefly but often, and would wait 5 ms each time a page is being built.
@@ -56,8 +57,10 @@ _STYLE = """<style>
 /* A live page is always rerunning, and fading it each time would make it flicker. */
 [data-stale="true"] { opacity: 1 !important; transition: none !important; }
 @media (max-width: 640px) { [data-testid="stMainBlockContainer"] { padding-top: 3.2rem; }
-  .stApp:has(.st-key-whose) .st-key-lead { display: none; }
-  .stApp:has(.st-key-whose) h1 { font-size: 1.6rem; padding: 0; }
+  .stApp:has(.st-key-whose, .st-key-scene) .st-key-lead { display: none; }
+  :is(.st-key-lessons, .st-key-dock) button { min-height: 2rem; padding: 0 0.45rem; }
+  :is(.st-key-lessons, .st-key-dock) :is(button, p) { font-size: 0.8rem; }
+  .stApp:has(.st-key-whose, .st-key-scene) h1 { font-size: 1.6rem; padding: 0; }
   .st-key-tests tr > :nth-child(2) { display: none; }
   .st-key-results-first > * > [data-testid="stHorizontalBlock"] { flex-flow: column-reverse nowrap; }
   .st-key-results-first > * > * > [data-testid="stColumn"] { width: 100%; flex: none; }
@@ -83,6 +86,12 @@ def link(name: str, label: str | None = None, **query: str) -> None:
 def about(text: str) -> None:
     """Name the sample or the settings that the page's figures show. A saved one has it as its caption and file name."""
     st.html(f'<span class="about">{html.escape(text)}</span>')
+
+
+def define(*names: str) -> None:
+    """The plain meanings of some of `TERMS`."""
+    if names:
+        st.caption("  \n".join(f"**{name}:** {TERMS[name].meaning}" for name in names))
 
 
 def _navigation() -> None:

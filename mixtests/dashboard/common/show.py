@@ -104,7 +104,7 @@ def handout_button(opening: Callable[[], Opening]) -> None:
         lambda: handout(opening()),
         "mixtests.html",
         "text/html",
-        help="The power explorer and the lesson on starting values, which open as this page is now, and work offline.",
+        help="The power explorer and the lessons on the EM, which open as this page is now, and work offline.",
         on_click="ignore",
         icon=":material/download:",
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
-from mixtests.dashboard.common import controls, dragging, show
+from mixtests.dashboard.common import controls, dragging, shell, show
 from mixtests.dashboard.common.live import Status, follow
 from mixtests.dashboard.common.settings import Choice, Number, Several
 from mixtests.errors import InputError
@@ -96,6 +96,7 @@ class StartsPage:
         self, title: str, sentence: Callable[[NullComparison], str], build: Callable[[NullComparison], object]
     ) -> None:
         show.heading(title)
+        shell.about(f"exponential samples, n = {self.study.n:,}, α = {self.alpha:g}")
         slot, words = show.Slot(figures.HEIGHT), st.empty()
 
         def fill(run: Run, found: NullComparison) -> None:
@@ -144,6 +145,7 @@ class StartsPage:
 
     def power(self) -> None:
         show.heading("Power")
+        shell.about(f"n = {self.study.n:,}, ε = {self.study.epsilon:g}, α = {self.alpha:g}")
         slot, words, ratios = show.Slot(figures.HEIGHT), st.empty(), self.study.ratios
 
         def fill(run: Run, found: NullComparison) -> None:
@@ -160,7 +162,7 @@ class StartsPage:
                         named=start_of,
                     ),
                 )
-                words.markdown(found.power_finding(table, ratios, self.alpha))
+                words.markdown(self.study.power_finding(run, found, self.alpha))
 
         self.fillers.append(fill)
 

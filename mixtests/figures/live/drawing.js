@@ -16,6 +16,7 @@ const MARKERS = {
 export const percent = (share) => `${Math.round(100 * share)}%`;
 const formats = {}; // Making one takes far longer than using it.
 export const number = (value, digits = 6) => (formats[digits] ??= new Intl.NumberFormat("en-US", { maximumSignificantDigits: digits })).format(value);
+export const fixed = (statistic) => (Math.abs(statistic) < 0.005 ? 0 : statistic).toFixed(2).replace("-", "−");
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 export const range = (count) => Array.from({ length: count }, (_, i) => i);
 
@@ -45,7 +46,7 @@ export function marker([x, y], look, size = 1, attributes = {}) {
 }
 
 export function legend(entries) {
-  const sample = (look, bound) => [stroke([[0, 7], [30, 7]], look), !bound && look.marker && marker([15, 7], look)];
+  const sample = (look, bound) => [look.dash && stroke([[0, 7], [30, 7]], look), !bound && look.marker && marker([15, 7], look)];
   const item = ({ name, look, bound }) => make("span", {}, make("svg", { width: 30, height: 14, "aria-hidden": true }, sample(look, bound)), name);
   return make("div", { class: "legend" }, entries.map(item));
 }
@@ -75,7 +76,7 @@ function ticks({ low, high, log }, most) {
   return inside(range(most + 2).map((i) => (Math.floor(low / step) + i) * step));
 }
 
-const tickLabel = (value) => (value && (value < 1e-3 || value >= 1e6) ? Number(value.toPrecision(3)).toExponential() : number(value));
+const tickLabel = (value) => (value && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e6) ? Number(value.toPrecision(3)).toExponential() : number(value));
 
 // An empty plot with its axes drawn, and the scales that place data on it.
 export function plot(width, height, across, up, label) {
@@ -96,5 +97,8 @@ export function plot(width, height, across, up, label) {
     text(across.title, { x: (left + right) / 2, y: height - 6 }),
     text(up.title, { transform: `translate(12 ${(top + bottom) / 2}) rotate(-90)` }),
   );
-  return { svg, x, y, left, right, top, bottom };
+  return { svg, x, y, left, right, top, bottom, place: { x: left, y: top, width: right - left, height: bottom - top } };
 }
+
+// A layer over a plot's `place`, which hides what lies beyond the axes.
+export const clipped = (place, name) => make("svg", { ...place, viewBox: Object.values(place).join(" "), class: `clipped ${name}` });

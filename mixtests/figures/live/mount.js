@@ -3,12 +3,13 @@
 import { atlas } from "./atlas.js";
 import { current, redraw, release, subscribe } from "./channel.js";
 import { make } from "./drawing.js";
+import { frames } from "./frames.js";
 import { power } from "./power.js";
 import { PRINT_WIDTH, saveButtons, saveDrawn } from "./saving.js";
 import { sliders } from "./sliders.js";
 import { surface } from "./surface.js";
 
-const VIEWS = { atlas, power, sliders, surface };
+const VIEWS = { atlas, frames, power, sliders, surface };
 const mounted = new WeakMap();
 
 // A figure is saved from a second drawing of its view, so that the file does not depend on the screen.

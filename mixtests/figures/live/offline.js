@@ -32,14 +32,18 @@ function refresh() {
   explorer();
   put("weaker", { ...stored.weaker, tests: stored.weaker.tests.slice(0, byId("minmax").checked ? 2 : 1) });
   for (const table of all("[data-size]")) table.hidden = table.dataset.size !== byId("table-size").value;
-  for (const step of all("[data-step]")) {
-    const [guess, answer] = [":checked[type=radio]", "[role=status]"].map((selector) => step.querySelector(selector));
+  for (const step of all(".step")) {
+    const [guess, answer] = [":checked[data-verdict]", ".explanation"].map((selector) => step.querySelector(selector));
     answer.hidden = !guess;
-    answer.firstChild.textContent = `${guess?.value}.`;
+    answer.firstChild.textContent = guess?.dataset.verdict;
   }
 }
 
 for (const id of ["atlas", "walk", "start", "size", "surface"]) if (stored[id]) put(id, stored[id]);
+stored.framed.forEach(({ picture, settings, sliders }, i) => {
+  put(`controls-${i}`, sliders);
+  put(`frames-${i}`, { ...stored.pictures[picture], settings });
+});
 for (const button of all("#presets button")) {
   const [epsilon, v] = stored.presets[button.value];
   button.addEventListener("click", () => hold({ epsilon, v }));
@@ -48,8 +52,9 @@ document.addEventListener("change", refresh);
 refresh();
 
 // The pictures above the teacher's step take their room as they load, so it is kept in view until the user takes over.
-if (stored.step) {
-  const growth = new ResizeObserver(() => all("[data-step]")[stored.step - 1].parentElement.scrollIntoView());
+const [opening] = all("[data-opening]");
+if (opening) {
+  const growth = new ResizeObserver(() => opening.scrollIntoView());
   growth.observe(document.body);
   for (const gesture of ["pointerdown", "keydown", "wheel"]) addEventListener(gesture, () => growth.disconnect(), { once: true });
 }

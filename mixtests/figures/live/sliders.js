@@ -5,7 +5,8 @@ import { make, number } from "./drawing.js";
 
 const KEY_PAUSE = 250; // Milliseconds. A run of key presses makes one move.
 
-function slider({ key, label, help, rival }, commit) {
+// With `names`, one for each stop, the stops need not be numbers.
+function slider({ key, label, help, rival, names }, commit) {
   const input = make("input", { type: "range", min: 0, step: 1, "aria-label": label });
   const shown = make("b", { "aria-hidden": true });
   const element = make("label", { class: "slider", title: help ?? "" }, make("span", {}, label), shown, input);
@@ -41,17 +42,44 @@ function slider({ key, label, help, rival }, commit) {
       input.max = stops.length - 1;
       input.value = stops.indexOf(value);
     }
-    input.setAttribute("aria-valuetext", number(value));
-    shown.textContent = number(value);
+    shown.textContent = names ? names[stops.indexOf(value)] : number(value);
+    input.setAttribute("aria-valuetext", shown.textContent);
   };
   return { element, show };
 }
+
+// A slider with two buttons. The one that goes on says what comes next, from `onward`.
+function steps(described, commit) {
+  const { key, stops, onward } = described;
+  const inner = slider(described, commit);
+  let position;
+  const button = (by, label) => make("button", { type: "button", onclick: () => stops[position + by] && commit({ [key]: stops[(position += by)] }) }, label);
+  const [back, next] = [button(-1, "Back"), button(1, "")];
+  const show = (offered, values) => {
+    inner.show(offered, values);
+    position = stops.indexOf(values[key]);
+    next.textContent = onward[position] ?? "Done";
+    [back.disabled, next.disabled] = [position === 0, position === stops.length - 1];
+  };
+  return { element: make("div", {}, make("div", { class: "steps" }, back, next), inner.element), show };
+}
+
+function radios({ key, label, stops, names }, commit) {
+  const inputs = stops.map((stop) => make("input", { type: "radio", name: key, onchange: () => commit({ [key]: stop }) }));
+  const element = make("fieldset", {}, make("legend", {}, label), inputs.map((input, i) => make("label", {}, input, ` ${names[i]}`)));
+  const show = (_, values) => {
+    inputs[stops.indexOf(values[key])].checked = true;
+  };
+  return { element, show };
+}
+
+const CONTROLS = { slider, steps, radios };
 
 export function sliders(root, commit) {
   const made = new Map();
   return (data, values) => {
     const elements = data.sliders.map((each) => {
-      if (!made.has(each.key)) made.set(each.key, slider(each, commit));
+      if (!made.has(each.key)) made.set(each.key, CONTROLS[each.kind ?? "slider"](each, commit));
       made.get(each.key).show(each.stops, values);
       return made.get(each.key).element;
     });

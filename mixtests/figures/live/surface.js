@@ -1,36 +1,11 @@
 // The likelihood surface, with the EM's start as a handle. Every path was computed by Python.
 
 import { hold, redraw } from "./channel.js";
-import { clamp, figure, legend, make, marker, number, plot, range, scale, stroke } from "./drawing.js";
+import { clamp, clipped, figure, fixed, legend, make, marker, number, plot, range, scale, stroke } from "./drawing.js";
+import { colourKey, hills } from "./hills.js";
 
 const PLAY_PAUSE = 160; // Milliseconds a frame.
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
-const fixed = (statistic) => (Math.abs(statistic) < 0.005 ? 0 : statistic).toFixed(2).replace("-", "−");
-
-// The heights in bands of colour, as an image.
-function hills({ heights, bands }, width, height) {
-  const canvas = make("canvas", { width, height });
-  const image = new ImageData(width, height);
-  const last = heights.length - 1;
-  for (let row = 0; row < height; row++) {
-    const up = (1 - (row + 0.5) / height) * last;
-    const [below, above, part] = [heights[Math.floor(up)], heights[Math.ceil(up)], up % 1];
-    const line = below.map((value, i) => value + part * (above[i] - value));
-    for (let column = 0; column < width; column++) {
-      const across = ((column + 0.5) / width) * last;
-      const value = line[Math.floor(across)] + (across % 1) * (line[Math.ceil(across)] - line[Math.floor(across)]);
-      const band = clamp(Math.floor((value - bands.low) / bands.step) + 1, 0, bands.colours.length - 1);
-      image.data.set(bands.colours[band], 4 * (row * width + column));
-    }
-  }
-  canvas.getContext("2d").putImageData(image, 0, 0);
-  return canvas.toDataURL();
-}
-
-function colourKey({ low, step, colours }) {
-  const swatches = colours.map(([red, green, blue]) => make("i", { style: `background: rgb(${red} ${green} ${blue})` }));
-  return make("div", { class: "key" }, `2·log LR: ${fixed(low)}`, make("span", {}, swatches), fixed(low + step * (colours.length - 2)));
-}
 
 // The run from the handle: Python's exact one if it began there, and otherwise the nearest on the grid.
 function runFrom(data, start) {
@@ -167,13 +142,14 @@ export function surface(root, tell) {
 
   function layOut(width) {
     frame = { ...plot(width, width < 480 ? 290 : 400, ...data.axes, "The likelihood surface and the paths of the EM"), width };
-    const place = { x: frame.left, y: frame.top, width: frame.right - frame.left, height: frame.bottom - frame.top };
-    walks = make("svg", { ...place, viewBox: Object.values(place).join(" "), class: "walks" });
-    const href = hills(data, Math.round(place.width), Math.round(place.height));
-    frame.svg.append(make("image", { ...place, href, preserveAspectRatio: "none" }), walks);
+    walks = clipped(frame.place, "walks");
+    frame.svg.append(hills(data, frame.place), walks);
     field.replaceChildren(frame.svg);
     names.replaceChildren(legend([data.own, ...data.others]));
-    key.replaceChildren(colourKey(data.bands));
+    // A narrow peak can rise above every point of the grid.
+    const inView = ({ points }) => data.axes.every(({ low, high }, i) => low <= points.at(-1)[i + 1] && points.at(-1)[i + 1] <= high);
+    const top = Math.max(data.bands.top, ...[data.own, ...data.others].filter(inView).map(({ statistic }) => statistic));
+    key.replaceChildren(colourKey({ ...data.bands, top }));
     stage.classList.toggle("zooming", Boolean(data.zoom));
     handle.style.background = data.own.look.colour;
   }
@@ -194,7 +170,7 @@ export function surface(root, tell) {
     walks.replaceChildren(...data.others.flatMap((other) => walk(other, other.look, upto, other.name)), ...walk(run, data.own.look, upto, "own"));
     const [left, top] = handleAt();
     Object.assign(handle.style, { left: `${left}px`, top: `${top}px` });
-    whole.dataset.about = `start ${number(start[0], 3)} and ${number(start[1], 3)} times the mean`;
+    whole.dataset.about = [data.about, `start ${number(start[0], 3)} and ${number(start[1], 3)} times the mean`].filter(Boolean).join("; ");
     handle.setAttribute("aria-valuenow", start[0]);
     handle.setAttribute("aria-valuetext", `θ₁ is ${number(start[0], 3)} and θ₂ is ${number(start[1], 3)} times the mean`);
     const climbing = run.exact && upto < run.iterations && run.points.findLast(([step]) => step <= upto);

@@ -10,7 +10,7 @@ from mixtests.figures.live.power import Data, series
 from mixtests.figures.style import PINK, Look
 from mixtests.figures.surface import SCALE, TITLES, Path, levels, telling_steps
 from mixtests.fitting.premise import Premise
-from mixtests.procedures.climbing.em import EMRun
+from mixtests.procedures.climbing.em import EMRun, EMSettings
 from mixtests.procedures.climbing.starts import AroundMean
 from mixtests.procedures.climbing.surface import Range, Surface, surface_of
 from mixtests.procedures.inputs.from_premise import axis_unit, batch_of
@@ -21,14 +21,18 @@ START_LIMITS = (1e-12, 1e9)  # In sample means.
 _BANDS = 14
 
 
-def _bands(surface: Surface) -> Data:
-    low, high = levels(surface)
-    step = float(f"{(high - low) / _BANDS:.1g}")
-    first = step * np.ceil(low / step)
-    positions = np.linspace(0, 1, int((high - step / 4 - first) / step) + 2)
-    channels = np.transpose([hex_to_rgb(colour) for _, colour in SCALE])
-    colours = [np.interp(positions, [at for at, _ in SCALE], channel) for channel in (*channels, [255] * len(SCALE))]
-    return {"low": first, "step": step, "colours": np.transpose(colours).round().astype(int).tolist()}
+def terrain(surface: Surface) -> Data:
+    """For `hills.js`. The first band holds all that is lower, and the last ends at the top."""
+    low, top = levels(surface)
+    step = (top - low) / _BANDS
+    positions, stops = np.linspace(0, 1, _BANDS + 1), [at for at, _ in SCALE]
+    channels = [*np.transpose([hex_to_rgb(colour) for _, colour in SCALE]), [255] * len(SCALE)]
+    colours = np.transpose([np.interp(positions, stops, channel) for channel in channels]).round().astype(int)
+    digits = 2 - int(np.floor(np.log10(step)))
+    return {
+        "heights": np.maximum(surface.statistic, low - 10 * step).round(digits).tolist(),
+        "bands": {"low": low, "step": step, "top": top, "colours": colours.tolist()},
+    }
 
 
 def _thousandths(means: Floats, along: Floats, log: bool) -> Floats:
@@ -36,16 +40,15 @@ def _thousandths(means: Floats, along: Floats, log: bool) -> Floats:
     return np.rint(1_000 * (warp(means) - warp(along[0])) / (warp(along[-1]) - warp(along[0]))).clip(-1e4, 1e4)
 
 
-def landscape(premise: Premise, view: tuple[Range, Range], log: bool) -> Data:
+def landscape(premise: Premise, view: tuple[Range, Range], log: bool, rule: EMSettings) -> Data:
     """The part that does not depend on the start. A run of the grid is its statistic, its length and its places."""
     batch, unit = batch_of(premise), axis_unit(premise)
     surface = surface_of(batch, unit, view, log)
-    grid = path_grid(batch, unit, surface, log)
-    axes, bands = (surface.means1, surface.means2), _bands(surface)
+    grid = path_grid(batch, unit, surface, log, rule)
+    axes = surface.means1, surface.means2
     places = np.stack([_thousandths(grid.means[..., i], along, log) for i, along in enumerate(axes)], axis=-1)
     rows, columns = grid.statistic.shape
     runs = zip(grid.statistic.ravel(), grid.iterations.ravel(), places.reshape(rows * columns, -1), strict=True)
-    digits = 2 - int(np.floor(np.log10(bands["step"])))
     return {
         "view": "surface",
         "unit": unit,
@@ -54,8 +57,7 @@ def landscape(premise: Premise, view: tuple[Range, Range], log: bool) -> Data:
             {"title": title, "low": along[0], "high": along[-1], "log": log}
             for title, along in zip(TITLES, axes, strict=True)
         ],
-        "heights": np.maximum(surface.statistic, bands["low"] - 10 * bands["step"]).round(digits).tolist(),
-        "bands": bands,
+        **terrain(surface),
         "grid": {
             "columns": columns,
             "rows": rows,

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
+from scipy import special
 
 from mixtests import dispatch
 from mixtests.arrays import Column, Floats
 from mixtests.data.sample import Durations
 from mixtests.display import Block, Displayed
 from mixtests.errors import one_of, positive_number, whole_number
-from mixtests.fitting.premise import honours_settings, settle
+from mixtests.fitting.components import baseline_fit
+from mixtests.fitting.premise import Premise, honours_settings, settle
 from mixtests.kernels import em as kernel
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.climbing.starts import AroundMean, Start, as_start
@@ -105,6 +107,8 @@ class EMRun(Displayed):
         A row an iteration, from the start: mean1, mean2, weight1, statistic (2·log LR).
     statistic, iterations, converged, reason
         Where it stopped, after how many steps, whether by its rule, and why in words.
+    responsibilities : numpy.ndarray
+        The last E step: a row for each of the sample's, in its order, with the chance of belonging to each component.
     settings : EMSettings
         Its start and stopping rule.
     """
@@ -112,6 +116,7 @@ class EMRun(Displayed):
     settings: EMSettings
     path: pd.DataFrame
     converged: bool
+    premise: Premise
 
     @property
     def iterations(self) -> int:
@@ -129,6 +134,18 @@ class EMRun(Displayed):
             return f"the slope fell below n × {self.settings.accuracy:g}"
         return f"two steps gained less than n × {self.settings.accuracy:g}"
 
+    def responsibilities_at(self, iteration: int) -> Floats:
+        """The E step from that row of `path`. The M step turns them into the next row."""
+        mean1, mean2, weight, _ = self.path.iloc[whole_number("iteration", iteration, 0, self.iterations)]
+        rate1, rate2 = axis_unit(self.premise) / np.array([mean1, mean2])
+        exposures, ended = baseline_fit(self.premise).residuals(), self.premise.sample.events
+        log_odds = special.logit(weight) + ended * np.log(rate1 / rate2) - (rate1 - rate2) * exposures
+        return special.expit(np.column_stack([log_odds, -log_odds]))
+
+    @property
+    def responsibilities(self) -> Floats:
+        return self.responsibilities_at(self.iterations)
+
     def _display(self) -> list[Block]:
         story = f"The EM from {self.settings} stopped after {self.iterations:,} iterations: {self.reason}."
         return [story, self.path.iloc[[0, -1]]]
@@ -138,8 +155,8 @@ class EMRun(Displayed):
         return dispatch.figure(self)
 
 
-def trace(batch: Batch, settings: EMSettings, unit: float) -> EMRun:
-    """The run on a batch of one sample, with its means multiplied by `unit`."""
+def trace(premise: Premise, settings: EMSettings) -> EMRun:
+    batch, unit = batch_of(premise), axis_unit(premise)
     starts = settings.start(batch)
     if starts.shape[1] > 1:
         starts = starts[:, [run_from(batch, starts, settings)[0, :, kernel.GAIN].argmax()]]
@@ -147,7 +164,7 @@ def trace(batch: Batch, settings: EMSettings, unit: float) -> EMRun:
     end = run_from(batch, starts, settings, path)[0, 0]
     rate1, rate2, weight, gain = path[: int(end[kernel.ITERATIONS]) + 1].T
     frame = pd.DataFrame({"mean1": unit / rate1, "mean2": unit / rate2, "weight1": weight, "statistic": 2 * gain})
-    return EMRun(settings, frame.rename_axis("iteration"), bool(end[kernel.CONVERGED]))
+    return EMRun(settings, frame.rename_axis("iteration"), bool(end[kernel.CONVERGED]), premise)
 
 
 @honours_settings
@@ -183,7 +200,8 @@ def run_em(
     Returns
     -------
     EMRun
-        With `path` (a row an iteration), `statistic` (2·log LR at the end), `iterations`, `converged` and `reason`.
+        With `path` (a row an iteration), `statistic` (2·log LR at the end), `responsibilities`, `iterations`,
+        `converged` and `reason`.
 
     References
     ----------
@@ -195,7 +213,8 @@ def run_em(
     >>> run = mixtests.run_em(mixtests.load_example("coal").sample)
     >>> run.converged, round(run.statistic, 1)
     (True, 25.5)
+    >>> run.responsibilities.shape
+    (190, 2)
     """
     premise = settle(durations, events, baseline, resolution, rounding)
-    batch, unit = batch_of(premise), axis_unit(premise)
-    return trace(batch, EMSettings(as_start(start), stop, accuracy, max_iterations), unit)
+    return trace(premise, EMSettings(as_start(start), stop, accuracy, max_iterations))

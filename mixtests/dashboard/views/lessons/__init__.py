@@ -1,7 +1,7 @@
-"""Guided lessons, a module each. A lesson listed here appears on the lessons page."""
+"""Guided lessons. A lesson listed here appears on the lessons page."""
 
 from mixtests.dashboard.common.settings import Choice
-from mixtests.dashboard.views.lessons import chance, hazard, lookalikes, omitted, rounding, start, winner
+from mixtests.dashboard.views.lessons import chance, framed, hazard, lookalikes, omitted, rounding, start, winner
 
 LESSONS = {
     lesson.key: lesson
@@ -9,7 +9,9 @@ LESSONS = {
         hazard.LESSON,
         chance.LESSON,
         winner.LESSON,
+        framed.EM,
         start.LESSON,
+        framed.LIMITS,
         rounding.LESSON,
         lookalikes.LESSON,
         omitted.LESSON,

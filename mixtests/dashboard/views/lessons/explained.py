@@ -3,10 +3,9 @@
 from typing import Any
 
 import numpy as np
-import streamlit as st
 
-from mixtests.conclusion.result import explain
-from mixtests.dashboard.common import conclusion, show, warmup
+from mixtests.conclusion.result import Explanation, explain
+from mixtests.dashboard.common import conclusion, shell, show, warmup
 from mixtests.dashboard.common.settings import Number
 from mixtests.report.pictures import conclusion_picture
 from mixtests.words import format_p
@@ -19,15 +18,27 @@ def random_numbers() -> np.random.Generator:
     return np.random.default_rng(DRAW.value)
 
 
-def explained(durations: Any, control: Any, picture: Any) -> None:
-    control.button("Draw again", icon=":material/casino:", on_click=lambda: DRAW.set((DRAW.value + 1) % 1_000_000))
+def analysed(durations: Any, **options: Any) -> Explanation:
     warmup.wait()
-    why = explain(durations, replications=_REPLICATIONS, resolution=0, progress=conclusion.interruptible)
+    return explain(durations, replications=_REPLICATIONS, progress=conclusion.interruptible, **options)
+
+
+def verdict(why: Explanation) -> str:
     outcome = why.diagnosis.verdict_outcome
+    decision = "rejects" if outcome.reject else "does not reject"
+    return f"The test for a mixture {decision} one exponential (p = {format_p(outcome.p_value)})."
+
+
+def conclude(why: Explanation, picture: Any, unit: str = "") -> None:
+    picture.markdown(f"{verdict(why)}  \nThe conclusion: **{show.plain(why.headline)}**.")
+    picture.caption(show.plain(why.sentences[1]))
+    conclusion.picture(conclusion_picture(why, unit), picture)
+
+
+def explained(durations: Any, truth: str, control: Any, picture: Any) -> None:
+    """For simulated durations. `truth` says how they were made."""
+    control.button("Draw again", icon=":material/casino:", on_click=lambda: DRAW.set((DRAW.value + 1) % 1_000_000))
+    why = analysed(durations, resolution=0)
     with picture:
-        result = (
-            f"{'rejects' if outcome.reject else 'does not reject'} one exponential (p = {format_p(outcome.p_value)})"
-        )
-        st.markdown(f"The test for a mixture {result}.  \nThe conclusion: **{show.plain(why.headline)}**.")
-        st.caption(show.plain(why.sentences[1]))
-    conclusion.picture(conclusion_picture(why, ""), picture)
+        shell.about(f"{truth}, n = {why.diagnosis.premise.sample.n}, draw {DRAW.value}")
+    conclude(why, picture)

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from mixtests.dashboard.common import show
+from mixtests.dashboard.common import shell, show
 from mixtests.dashboard.common.settings import Number, Switch
 from mixtests.dashboard.views.lessons.explained import DRAW, explained
 from mixtests.dashboard.views.lessons.lesson import Lesson, Step
@@ -15,6 +15,7 @@ from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.premise import settle
 from mixtests.models.populations import HOMOGENEOUS
 from mixtests.released.fits import fit_mixture
+from mixtests.teaching.steps import Words
 
 N = 400
 RATIO = Number("batches", "Batch B lasts this many times as long", 8.0, 1.5, 20.0, 0.5)
@@ -29,7 +30,8 @@ def _mixture_or_not(control: Any, picture: Any) -> None:
     with control:
         sample = _two_batches()
         sample = sample if ALLOWED.toggle() else sample.without_covariates()
-    explained(sample, control, picture)
+    use = "allowed for" if ALLOWED.value else "left out"
+    explained(sample, f"two batches {RATIO.value:g} times apart, batch {use}", control, picture)
 
 
 def _shape(control: Any, picture: Any) -> None:
@@ -38,6 +40,7 @@ def _shape(control: Any, picture: Any) -> None:
     premise = settle(sample.without_covariates(), baseline="weibull", resolution=0)
     pooled, allowed = baseline_fit(premise), fit_mixture(sample, 1, baseline="weibull")
     with picture:
+        shell.about(f"two batches {RATIO.value:g} times apart, Weibull shape 1.5, n = {N}, draw {DRAW.value}")
         for column, name, shape in zip(
             st.columns(3),
             ("True shape", "Batch left out", "Batch allowed for"),
@@ -54,22 +57,29 @@ LESSON = Lesson(
     "sample",
     (
         Step(
-            "Two batches differ, and the batch of each unit is on record. What is left of the mixture once it is used?",
-            "Nothing",
-            ("About half of it", "All of it"),
-            "Switch on the batch.",
+            Words(
+                "Two batches differ, and the batch of each unit is on record. What is left of the mixture once it is "
+                "used?",
+                "Nothing",
+                ("About half of it", "All of it"),
+                "Switch on the batch.",
+                "Hidden means no more than not in the model. With the batch as a covariate, the test reads what is "
+                "left of each duration, and that is one population.",
+            ),
             _mixture_or_not,
-            "Hidden means no more than not in the model. With the batch as a covariate, the test reads what is left "
-            "of each duration, and that is one population.",
         ),
         Step(
-            "Every unit wears out: its risk rises, with Weibull shape 1.5. Leave the batch out. What shape is fitted?",
-            "A lower one, even below 1",
-            ("A higher one", "Still about 1.5"),
-            "Pull the batches apart.",
+            Words(
+                "Every unit wears out: its risk rises, with Weibull shape 1.5. Leave the batch out. What shape is "
+                "fitted?",
+                "A lower one, even below 1",
+                ("A higher one", "Still about 1.5"),
+                "Pull the batches apart.",
+                "The short-lived batch leaves first, so the risk among those left falls, though each one's own rises. "
+                "An omitted difference always pulls the shape down.",
+            ),
             _shape,
-            "The short-lived batch leaves first, so the risk among those left falls, though each one's own rises. An "
-            "omitted difference always pulls the shape down.",
+            tells=True,
         ),
     ),
 )

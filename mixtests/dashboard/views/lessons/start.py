@@ -2,16 +2,17 @@
 
 from typing import Any
 
-from mixtests.dashboard.common import controls, dragging, show, walking, warmup
+from mixtests.dashboard.common import controls, dragging, shell, walking, warmup
 from mixtests.dashboard.common.live import live_figure
 from mixtests.dashboard.common.settings import Choice, Number, Switch
+from mixtests.dashboard.views.lessons import framed
 from mixtests.dashboard.views.lessons.lesson import Lesson, Step
 from mixtests.dashboard.views.lessons.pictures import power_curves
 from mixtests.figures import starts
 from mixtests.figures.live.surface import START_LIMITS
+from mixtests.procedures.climbing.em import EMSettings
 from mixtests.procedures.climbing.starts import AroundMean
-from mixtests.report import start_lesson as lesson
-from mixtests.report.handout import Opening
+from mixtests.report.lessons import start as lesson
 from mixtests.studies.names import start_of
 from mixtests.studies.walks import critical_value
 
@@ -21,14 +22,9 @@ WITH_MINMAX = Switch("minmax", "Add the min/max start", False)
 SIZE = Number("power_n", controls.SIZE_TITLE, lesson.SIZE, 10, 2_000)
 
 
-def _offer_file(step: int) -> None:
-    opening = Opening(
-        values={"start": MEANS[0].value, "start2": MEANS[1].value, "size": SIZE.value},
-        step=step,
-        table_size=TABLE_SIZE.value,
-        with_minmax=WITH_MINMAX.value,
-    )
-    show.handout_button(lambda: opening)
+def _as_left() -> dict[str, Any]:
+    values = {"start": MEANS[0].value, "start2": MEANS[1].value, "size": SIZE.value}
+    return {"values": values, "table_size": TABLE_SIZE.value, "with_minmax": WITH_MINMAX.value}
 
 
 def _walk(control: Any, picture: Any) -> None:
@@ -36,17 +32,18 @@ def _walk(control: Any, picture: Any) -> None:
         dragging.sliders({MEANS[0]: lesson.START_STOPS})
     with picture:
         warmup.wait()
+        shell.about(lesson.SAMPLE_NAME)
         own, usual = AroundMean(*(setting.value for setting in MEANS)), AroundMean()
-        critical = critical_value(lesson.sample(), usual, lesson.ALPHA)
+        critical = critical_value(lesson.sample(), EMSettings(usual), lesson.ALPHA)
         others = {str(usual): lesson.path(usual)}
         walking.surface(lesson.sample(), lesson.view(), True, lesson.path(own).run, others, critical, MEANS)
-        _offer_file(1)
 
 
 def _borrowed(control: Any, picture: Any) -> None:
     with control:
         study = lesson.borrowing(TABLE_SIZE.ladder())
     with picture:
+        shell.about(f"n = {study.n:,}, α = {lesson.ALPHA:g}")
         live_figure(
             study.null_stages,
             study.null_results,
@@ -54,7 +51,6 @@ def _borrowed(control: Any, picture: Any) -> None:
             starts.HEIGHT,
             lesson.SIZES_CAPTION,
         )
-        _offer_file(2)
 
 
 def _weaker(control: Any, picture: Any) -> None:
@@ -62,13 +58,16 @@ def _weaker(control: Any, picture: Any) -> None:
         keys = lesson.KEYS[: 1 + WITH_MINMAX.toggle()]
         dragging.sliders({SIZE: controls.SIZES})
     power_curves(keys, lesson.SHARE, SIZE, 10, picture, start_of)
-    with picture:
-        _offer_file(3)
 
 
 LESSON = Lesson(
     "start",
     lesson.TITLE,
     "starts",
-    (Step(**lesson.WALK, scene=_walk), Step(**lesson.BORROWED, scene=_borrowed), Step(**lesson.WEAKER, scene=_weaker)),
+    (
+        Step(lesson.WALK, _walk, offline=_as_left),
+        Step(lesson.BORROWED, _borrowed, offline=_as_left),
+        Step(lesson.WEAKER, _weaker, offline=_as_left),
+        *framed.steps(lesson.CAUSES),
+    ),
 )

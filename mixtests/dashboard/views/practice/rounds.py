@@ -69,10 +69,10 @@ def _score() -> pd.DataFrame:
     for level, title in LEVEL.options.items():
         if marks := [each for played, each in _marks().items() if played.level == level]:
             own, program = zip(*marks, strict=True)
-            undecided = f", {program.count('undecided')} undecided" * ("undecided" in program)
+            partly = f", {program.count('partly right')} partly" if "partly right" in program else ""
             rows[title] = (
                 f"{sum(own)} of {len(own)}",
-                f"{program.count('right')} of {sum(map(bool, program))}{undecided}",
+                f"{program.count('right')} of {sum(map(bool, program))}{partly}",
             )
     return pd.DataFrame(rows, ["You", "mixtests"]).T.rename_axis("Right")
 
@@ -83,14 +83,8 @@ def _answers(played: Round, truth: str, guess: str | None) -> None:
         for kind, each in TRUTHS.items():
             key = f"answer-{played.level}-{played.number}-{kind}"
             st.button(each.title, key=key, on_click=_commit, args=(played, kind), disabled=guess is not None)
-    if guess is None:
-        st.markdown("**Pick the truth.** You get one try.")
-    elif guess == truth:
-        st.markdown(f":green[**Right: {TRUTHS[truth].title.lower()}.**]")
-    else:
-        st.markdown(f":orange[**Wrong: it is {TRUTHS[truth].title.lower()}.**]")
-    following = NUMBER.value % int(NUMBER.high) + 1
-    st.button(
+    row, following = st.container(horizontal=True, vertical_alignment="center"), NUMBER.value % int(NUMBER.high) + 1
+    row.button(
         "Next round",
         type="primary",
         icon=":material/arrow_forward:",
@@ -98,6 +92,12 @@ def _answers(played: Round, truth: str, guess: str | None) -> None:
         args=(following,),
         disabled=guess is None,
     )
+    if guess is None:
+        row.markdown("**Pick the truth.** You get one try.")
+    elif guess == truth:
+        row.markdown(f":green[**Right: {TRUTHS[truth].title.lower()}.**]")
+    else:
+        row.markdown(f":orange[**Wrong: it is {TRUTHS[truth].title.lower()}.**]")
 
 
 def _findings(marked: Marked) -> None:
@@ -110,6 +110,7 @@ def _findings(marked: Marked) -> None:
         }
         st.table(pd.DataFrame(rows, ["p-value", "At 5%"]).T.rename_axis("Test"), border="horizontal")
         st.caption(marked.of_the_test)
+        shell.define("Omnibus test", "Dispersion score", "Anderson–Darling", "Min/max")
     with right:
         show.heading(f"The conclusion is {marked.mark}")
         st.markdown(f"**{show.plain(marked.why.headline)}.** {show.plain(' '.join(marked.why.sentences[:-1]))}")

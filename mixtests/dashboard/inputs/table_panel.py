@@ -13,22 +13,22 @@ import streamlit as st
 
 from mixtests.dashboard.common import show
 from mixtests.data.files import options as kinds
-from mixtests.data.files.account import Remarks
 from mixtests.data.files.cells import statuses
 from mixtests.data.files.cells.values import NUMBERS, kind_of
 from mixtests.data.files.cells.zones import zone_names
-from mixtests.data.files.choices import EVERY_CELL, FILTER, OPTIONS, ROLES, TABLE_OPTIONS, Choices, flag
+from mixtests.data.files.choices import EVERY_CELL, FILTER, OPTIONS, ROLES, TABLE_OPTIONS, Choices, Offer, flag
+from mixtests.data.files.guessing.guess import Guess
+from mixtests.data.files.guessing.rules import complete
+from mixtests.data.files.layouts.arrangement import cell_texts
 from mixtests.data.files.reading import Reading, interpret, table_of
-from mixtests.data.files.records.layouts.long_tables import cell_texts
-from mixtests.data.files.records.layouts.status import guess
-from mixtests.data.files.records.sampling import complete, preselected, shaped
 from mixtests.data.files.table import Table
 from mixtests.data.stress import column_of
 from mixtests.errors import InputError
 
 _IN_VIEW, _MOST_LISTED, _MOST_VALUES, _PREVIEW_ROWS, _PREVIEW_WIDTH = 5, 25, 500, 8, 38
 # By the choice that lists a status. One that is in no list is still running.
-_MEANINGS = {"event_values": "Ended", "running": "Still running", "before": "Ended before", "event_unknown": "Unknown"}
+_MEANINGS = {"event_values": "Ended", "running": "Still running", "other_ends": "Ended in another way"}
+_MEANINGS |= {"before": "Ended before", "event_unknown": "Unknown"}
 _ROLE_NAMES = {each.role: each.label for each in OPTIONS.values() if each.role}
 _ROLE_NAMES |= {"end": "End, less the start", "lower": "Lower bound", FILTER: "Filter"}
 _FORMS = {"{}": "As it is", "log({})": "Its logarithm (a power law)", "arrhenius({})": "A temperature (Arrhenius)"}
@@ -67,8 +67,19 @@ class TablePanel:
 
     def _start_afresh(self, **changes: Any) -> None:
         self.set({name: getattr(self._given, name) for name in TABLE_OPTIONS} | changes)
-        with suppress(InputError):
-            self.set(preselected(shaped(self._table, self._given, Remarks())).to_dict() | self.options)
+        if likely := next((each for each in self._doubts[1] if each.likely), None):
+            self._accept(likely)
+
+    def _accept(self, offer: Offer) -> None:
+        self.set(self.options | offer.changes)
+
+    @property
+    def _doubts(self) -> tuple[str, tuple[Offer, ...]]:
+        """The warnings or the refusal, and the ways out."""
+        try:
+            return " ".join(self.reading.warnings), self.reading.offers
+        except InputError as error:
+            return str(error), getattr(error, "offers", ())
 
     def _once(self, what: str, key: object, compute: Callable[[], Any]) -> Any:
         """A refusal is kept too: it can take seconds to reach."""
@@ -95,21 +106,23 @@ class TablePanel:
 
     def _arranged(self) -> tuple[Table, Choices]:
         """The table whose columns take roles, and the choices with the reader's guesses, as far as it gets."""
-        table, choices = self._table, self._given
+        table = self._table
         with suppress(InputError):
             return self.reading.table or table, self.reading.choices
+        guess = Guess(table, self._given)
         with suppress(InputError):
-            # A filter that leaves no row must not take away the controls that would mend it.
-            table = shaped(table, replace(choices, where=()), Remarks())
-            table = shaped(self._table, choices, Remarks())
-            choices = complete(table, choices, Remarks())
-        return table, choices
+            complete(guess)
+        if guess.table is table and self._given.where:  # A filter that leaves no row must not take the controls away.
+            with suppress(InputError):
+                complete(guess := Guess(table, replace(self._given, where=())))
+            guess.take(where=self._given.where)
+        return guess.table, guess.choices
 
     def _give_role(self, name: str, role: str) -> None:
         """Only what this changes becomes the user's choice, unless the reader would then guess the rest anew."""
-        table, settled = self._arranged()
-        wanted = settled.with_role(name, role)
-        self.change(**{each: value for each, value in vars(wanted).items() if value != getattr(settled, each)})
+        table, shown = self._arranged()
+        wanted = shown.with_role(name, role)
+        self.change(**{each: value for each, value in vars(wanted).items() if value != getattr(shown, each)})
         if self._arranged()[1].roles(table.columns) != wanted.roles(table.columns):
             self.change(**wanted.columns)
 
@@ -129,11 +142,6 @@ class TablePanel:
     def _statuses(self, table: Table, choices: Choices, column: str) -> None:
         if len(levels := statuses.levels(table.frame[column])) > statuses.MOST_LEVELS:
             return
-        with suppress(InputError):  # The page shows the message.
-            if coding := guess(table, choices):
-                choices = replace(
-                    choices, event_values=coding.ended, before=coding.before, event_unknown=coding.unknown
-                )
         lists = [choice for choice in _MEANINGS if choice in OPTIONS]
         meanings = dict.fromkeys(levels, "running")
         meanings |= {level: choice for choice in lists for level in getattr(choices, choice) or ()}
@@ -251,10 +259,7 @@ class TablePanel:
                     st.checkbox(label, **self._widget(label, False, lambda _: self.change(column=EVERY_CELL)))
 
     def draw(self) -> None:
-        try:
-            messages, offers = " ".join(self.reading.warnings), self.reading.offers
-        except InputError as error:
-            messages, offers = str(error), getattr(error, "offers", ())
+        messages, offers = self._doubts
         try:
             table, choices = self._arranged()
         except InputError:
@@ -269,7 +274,7 @@ class TablePanel:
             with _part():
                 for number, offer in enumerate(offers):
                     label = show.plain(": ".join(filter(None, [offer.label, offer.outcome])))
-                    key, accept = f"offer-{self.digest[:16]}-{number}", partial(self.change, **offer.changes)
+                    key, accept = f"offer-{self.digest[:16]}-{number}", partial(self._accept, offer)
                     st.button(label, key=key, on_click=accept, icon=":material/lightbulb:", width="stretch")
             self._controls(messages, table, choices)
 
@@ -302,9 +307,3 @@ def _part() -> Iterator[None]:
         yield
         for _ in range(4):  # What has gone would otherwise stay in view until the page's simulations end.
             st.empty()
-
-
-def draw(upload: Any) -> None:
-    from mixtests.dashboard.inputs import upload_panel
-
-    upload_panel.draw(upload)

@@ -134,6 +134,9 @@ class Choices:
     cause: str | None = option(
         kinds.COLUMN, "how each unit ended; words for still running are recognised", "Cause of the end", role="cause"
     )
+    other_ends: tuple[str, ...] | None = option(
+        kinds.LEVELS, "the statuses of units that ended in another way: censored, but not running", needs="event"
+    )
     sheet: str | None = option(kinds.NAME, "a workbook's sheet, or a table in a zip, R or JSON file", "Sheet")
     separator: str | None = option(
         kinds.NAME, f"what parts the cells: {', '.join(SEPARATORS)}", "Separator", menu={it: it for it in SEPARATORS}
@@ -169,6 +172,12 @@ class Choices:
     def spoken_for(self) -> set[str]:
         transformed = [column_of(term) for term in self.covariates]
         return {*self.columns.values(), *self.covariates, *transformed, *self.unused}
+
+    @property
+    def a_time_a_row(self) -> bool:
+        """Whether one time is all that a row says of its spell."""
+        more = self.any_of("start", "upper", "count", "suspensions", "follow_up", "gaps")
+        return not (more or isinstance(self.entry, str) or self.column == EVERY_CELL)
 
     def any_of(self, *names: str) -> bool:
         return any(getattr(self, name) for name in names)
@@ -237,7 +246,7 @@ def _typed(name: str, value: Any) -> list[str]:
     kind = OPTIONS[name].kind
     if value is ASK:
         return [f"{flag(name)} {kind.metavar}"]
-    if value == DEFAULTS[name] or value in (None, ()):
+    if value in (None, DEFAULTS[name]) or (value == () and kind is not kinds.LEVELS):
         return []
     if isinstance(value, bool):
         return [flag(name, value)]
@@ -279,16 +288,19 @@ def check_together(choices: Choices) -> None:
 
 @dataclass(frozen=True)
 class Offer:
-    """A change of the choices that would settle a doubt. `outcome` is what it gave when the reader tried it."""
+    """A change of the choices that would settle a doubt. The reader has tried it, and `outcome` is what it gave.
+
+    `read_durations(source, **reading.given | offer.changes)` takes it. One that is `advised` uses something that the
+    reading passes over. The others overrule one of the reader's guesses.
+    """
 
     label: str
     changes: dict[str, Any]
+    condition: str = ""  # Under which it is right.
+    advised: bool = False
+    likely: bool = False  # Where the user sees every role, it may be taken unasked.
     outcome: str = ""
 
     @property
     def flags(self) -> str:
         return flags(**self.changes)[1:-1]
-
-
-def flags_for(**changes: Any) -> str:
-    return flags(**{name: ASK if (name, value) == ("inspected", "N") else value for name, value in changes.items()})

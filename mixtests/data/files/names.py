@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Set
+from functools import cached_property
 
 from mixtests.data.files.vocabulary import UNIT_OF_WORD, listed
 
@@ -34,7 +36,7 @@ _COUNTS = listed(
     "count counts freq frequency frequencies anzahl haufigkeit haeufigkeit effectif effectifs frequence frecuencia "
     "frequencia frequenza conteo recuento aantal"
 )
-_QUANTITIES = listed("quantity qty menge stuck stueck stuckzahl quantite cantidad quantidade nombre")
+QUANTITIES = listed("quantity qty menge stuck stueck stuckzahl quantite cantidad quantidade nombre")
 _WEAK_COUNTS = listed("n no num number weight weights wt wgt w f fweight gewicht poids multiplicity repeats")
 _COUNTED = listed("units items cases patients subjects people persons customers calls parts observations obs falle")
 _SUMMING = listed("total sum p q th ile line dev")
@@ -100,98 +102,108 @@ ENDED = listed("observed ended churned returns returned relapses cases exits com
 AGES = listed("age at day week month year period hour cycle alter tag woche monat jahr")
 ENTRANTS = listed("entrance entrants entries entered enter joined")
 OUTCOMES = re.compile(r"success.*|timeouts?|timedout|timed|completed?|finished|done|solved|erfolg.*")
+CAUSES = listed("cause causes mode reason mechanism ursache ausfallart causa")
 GAPS = re.compile(r"gaps?|inter.?arrival.*")
 # Durations in their own right, as the phases of a request are, and so no ages at entry.
 PHASES = re.compile(r"latenc.*|connect.*|wait.*|queue.*|delay|idle|cpu|user|sys|system|ttfb|dns|tls|service|bytes|size")
 
 
-def words(name: str) -> list[str]:
+def words(text: str) -> list[str]:
     """In lower case, without accents."""
-    plain = "".join(each for each in unicodedata.normalize("NFKD", name[:200]) if not unicodedata.combining(each))
+    plain = text[:200]
+    if not plain.isascii():
+        plain = "".join(each for each in unicodedata.normalize("NFKD", plain) if not unicodedata.combining(each))
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
 
 
-def has(name: str, known: frozenset[str] | re.Pattern[str]) -> bool:
-    return any(word in known if isinstance(known, frozenset) else known.fullmatch(word) for word in words(name))
+class Name:
+    """A column's name, or a cell that names something. In a message it shows in quotes."""
 
+    def __init__(self, name: str) -> None:
+        self.name, self.words = name, words(name)
 
-def unit_in(name: str) -> str:
-    """A single letter counts only after another word, and not as a choice: "F or S"."""
-    found = words(name)
-    if "min" in found and len({UNIT_OF_WORD.get(word) for word in found} - {None}) > 1:  # As in min_days.
-        found.remove("min")
-    for before, word in zip(["or", *found], found, strict=False):
-        brief = len(word) == 1 or (word == "ns" and "NS" in name)
-        if word in UNIT_OF_WORD and word not in _NO_UNITS and not (brief and before in ("or", "f", "oder")):
-            return UNIT_OF_WORD[word]
-    return "hours" if re.search(r"\(Std\.?\)", name) else ""
+    def __repr__(self) -> str:
+        return repr(self.name)
 
+    def has(self, known: Set[str] | re.Pattern[str]) -> bool:
+        return (
+            any(map(known.fullmatch, self.words)) if isinstance(known, re.Pattern) else not known.isdisjoint(self.words)
+        )
 
-def names_a_duration(name: str) -> bool:
-    return has(name, _DURATION) or bool(unit_in(name))
+    @cached_property
+    def unit(self) -> str:
+        """A single letter counts only after another word, and not as a choice: "F or S"."""
+        found = list(self.words)
+        if "min" in found and len({UNIT_OF_WORD.get(word) for word in found} - {None}) > 1:  # As in min_days.
+            found.remove("min")
+        for before, word in zip(["or", *found], found, strict=False):
+            brief = len(word) == 1 or (word == "ns" and "NS" in self.name)
+            if word in UNIT_OF_WORD and word not in _NO_UNITS and not (brief and before in ("or", "f", "oder")):
+                return UNIT_OF_WORD[word]
+        return "hours" if re.search(r"\(Std\.?\)", self.name) else ""
 
+    @cached_property
+    def timed(self) -> bool:
+        """Whether it names durations."""
+        return self.has(_DURATION) or bool(self.unit)
 
-def names_a_statistic(name: str) -> bool:
-    return has(name, STATISTICS) or bool(_PERCENTILE.fullmatch(name[:200]))
+    @property
+    def stem(self) -> list[str]:
+        """What a statistic is of: the words of "Max response time" but for "max"."""
+        return [word for word in self.words if not STATISTICS.fullmatch(word) and word not in _SUMMING]
 
+    @cached_property
+    def count_strength(self) -> int:
+        """2 for a name that means a count of rows' units, 1 for one that may, and otherwise 0."""
+        found = set(self.words)
+        if not found or self.unit:
+            return 0
+        rest = found - _FILLERS - _COUNTED - ENDINGS
+        numbered = len(rest) == 1 < len(found) and rest <= {"number", "no", "n", "num"}
+        if numbered or (rest and rest <= _COUNTS | QUANTITIES):
+            return 2
+        return int(self.has(_COUNTS | QUANTITIES) or (rest <= _WEAK_COUNTS and bool(rest or found & _COUNTED)))
 
-def stem(name: str) -> list[str]:
-    """What a statistic is of: the words of "Max response time" but for "max"."""
-    return [word for word in words(name) if not STATISTICS.fullmatch(word) and word not in _SUMMING]
+    @property
+    def of_whole_units(self) -> bool:
+        return self.count_strength == 2 or (self.has(_HEADS) and {*self.words} <= _HEADS | _COUNTED | QUANTITIES)
 
+    @property
+    def of_statistics(self) -> bool:
+        return self.has(STATISTICS) or bool(_PERCENTILE.fullmatch(self.name[:200]))
 
-def names_a_share(name: str) -> bool:
-    return "%" in name or has(name, PERCENTAGES)
+    @property
+    def of_shares(self) -> bool:
+        return "%" in self.name or self.has(PERCENTAGES)
 
+    @property
+    def of_dates(self) -> bool:
+        return self.has({"date", "dates", "datum", "timestamp", "fecha"}) and not self.timed
 
-def names_dates(name: str) -> bool:
-    return has(name, listed("date dates datum timestamp fecha")) and not names_a_duration(name)
+    @cached_property
+    def of_ids(self) -> bool:
+        of_units = bool(self.words) and {*self.words} <= _UNITS_OF_STUDY
+        return self.name == "#" or ((self.has(_IDS) or of_units) and not self.unit)
 
+    @property
+    def of_events(self) -> bool:
+        return self.has(_EVENT)
 
-def names_an_id(name: str) -> bool:
-    found = set(words(name))
-    return name == "#" or (bool(found & _IDS or (found and found <= _UNITS_OF_STUDY)) and not unit_in(name))
+    @property
+    def of_running_units(self) -> bool:
+        return self.has(_RUNNING)
 
+    @property
+    def of_follow_up(self) -> bool:
+        return bool(_FOLLOW_UP.fullmatch(" ".join(self.words)))
 
-def names_an_event(name: str) -> bool:
-    return has(name, _EVENT)
+    @property
+    def of_last_chances(self) -> bool:
+        """Whether it may hold the time by which a unit had to end, to be seen at all."""
+        return bool(_SEEN_BY.fullmatch(" ".join(self.words)))
 
-
-def names_running_units(name: str) -> bool:
-    return has(name, _RUNNING)
-
-
-def names_follow_up(name: str) -> bool:
-    return bool(_FOLLOW_UP.fullmatch(" ".join(words(name))))
-
-
-def names_a_last_chance(name: str) -> bool:
-    """Whether it may hold the time by which a unit had to end, to be seen at all."""
-    return bool(_SEEN_BY.fullmatch(" ".join(words(name))))
-
-
-def names_censoring(name: str) -> bool:
-    """Whether 1 or "yes" in a column of this name would mean that the end was not seen."""
-    negated = has(name, listed("not non un no free nicht kein sans sin"))
-    return (names_running_units(name) or has(name, _STILL_GOING)) != negated
-
-
-def count_strength(name: str) -> int:
-    """2 for a name that means a count of rows' units, 1 for one that may, and otherwise 0."""
-    found = set(words(name))
-    if not found or unit_in(name):
-        return 0
-    rest = found - _FILLERS - _COUNTED - ENDINGS
-    if (rest and rest <= _COUNTS | _QUANTITIES) or (
-        len(rest) == 1 < len(found) and rest <= {"number", "no", "n", "num"}
-    ):
-        return 2
-    return int(bool(found & (_COUNTS | _QUANTITIES)) or (rest <= _WEAK_COUNTS and bool(rest or found & _COUNTED)))
-
-
-def names_whole_units(name: str) -> bool:
-    return count_strength(name) == 2 or (has(name, _HEADS) and {*words(name)} <= _HEADS | _COUNTED | _QUANTITIES)
-
-
-def names_a_quantity(name: str) -> bool:
-    return has(name, _QUANTITIES)
+    @property
+    def of_censoring(self) -> bool:
+        """Whether 1 or "yes" in a column of this name would mean that the end was not seen."""
+        negated = self.has({"not", "non", "un", "no", "free", "nicht", "kein", "sans", "sin"})
+        return (self.of_running_units or self.has(_STILL_GOING)) != negated

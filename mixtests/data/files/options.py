@@ -59,6 +59,7 @@ COLUMN_OR_TIME = Kind(str | float | None, _column_or_time, "C|T")
 COLUMN_TIME_OR_DATE = Kind(str | float | date | None, _column_or_time, "C|T|DATE")
 CONDITIONS = Kind(Mapping[str, object] | Iterable[str] | str | None, _conditions, "COLUMN=VALUE")
 VALUES = Kind(Iterable[object] | str | float | None, _texts, "V")
+LEVELS = Kind(Iterable[object] | str | float | None, _columns, "V")  # The empty text lists none.
 NAME = Kind(str | int | None, _text, "NAME")
 DATE = Kind(str | date | None, _text, "DATE")
 TIME = Kind(float | None, positive_number, "T")

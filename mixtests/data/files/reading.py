@@ -14,15 +14,15 @@ import pandas as pd
 import pyarrow as pa
 
 from mixtests.arrays import Flags, Floats
-from mixtests.data.files.account import Remarks
+from mixtests.data.files.advice import Advice, Attempt, refusal
 from mixtests.data.files.cells.zones import as_timestamps
 from mixtests.data.files.choices import DEFAULTS, OPTIONS, TABLE_OPTIONS, Choices, Offer
 from mixtests.data.files.formats.frames import frame_as_table
 from mixtests.data.files.formats.recognition import check_bytes, read_table
 from mixtests.data.files.records import attributes
-from mixtests.data.files.records.sampling import complete, open_account, read_spells, sample_of, shaped
 from mixtests.data.files.table import Table
 from mixtests.data.sample import Sample
+from mixtests.data.stress import stress_of
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError, result_of
 
@@ -44,6 +44,10 @@ class Reading(Displayed):
         What the reader doubts, and what it did.
     left_out : pandas.DataFrame
         Each row that was not used, with the reason.
+    choices : Choices
+        How the file was read, with the reader's guesses filled in. `given` has only the keywords that were passed.
+    offers : tuple of Offer
+        The changes that the warnings and notes propose, each with what it gave when tried.
     groups, ids, dates
         One value a row, or None.
     """
@@ -74,7 +78,8 @@ class Reading(Displayed):
     @cached_property
     def labels(self) -> pd.DataFrame:
         """The columns with a few values, which could name conditions. The one that is marked as the group is first."""
-        covariates = [self.sample.covariates.frame] if self.sample.covariates else []
+        terms = self.sample.covariates.frame if self.sample.covariates else None
+        covariates = [] if terms is None else [terms[[name for name in terms if not stress_of(name)]]]
         name = next((name for name, role in self.roles.items() if role == "group"), "group")
         marked = [] if self.groups is None else [pd.DataFrame({name: self.groups})]
         found = pd.concat([*marked, *covariates, self.other_columns.reset_index(drop=True)], axis=1)
@@ -106,22 +111,16 @@ def _description(choices: Choices) -> str:
     if choices.upper:
         return f"{choices.column} to {choices.upper}"
     name = " or ".join(filter(None, [choices.column, choices.suspensions, choices.follow_up]))
-    return f"{name} minus {choices.start}" if choices.start else "gaps in " * choices.gaps + name
+    return f"{name} minus {choices.start}" if choices.start else f"gaps in {name}" if choices.gaps else name
 
 
 @np.errstate(all="ignore")  # Absurd numbers overflow on the way to the check that refuses them.
-def interpret(table: Table, choices: Choices) -> Reading:
-    remarks, given = Remarks(), choices.to_dict()
-    table = shaped(table, choices, remarks)
-    choices = complete(table, choices, remarks)
-    account = open_account(table, choices, remarks)
-    try:
-        choices, spells = read_spells(account, choices)
-        sample, kept = sample_of(account, choices, spells)
-    except InputError as error:  # A warning may hold the cause.
-        said = [str(error), account.left_out_in_words, *list(dict.fromkeys(account.warnings))[:3]]
-        raise InputError(" ".join(filter(None, said))) from None
-    table = account.table
+def interpret(table: Table, given: Choices) -> Reading:
+    attempt = Attempt(table, given)
+    if attempt.result is None:
+        raise refusal(attempt)
+    sample, kept, spells, account = attempt.result
+    table, choices, advice = account.table, account.choices, Advice().add(attempt, attempt.remarks)
     groups, ids = (
         attributes.named_levels(table, name, account.frame[name])[kept] if name else None
         for name in (choices.group, choices.id)
@@ -134,14 +133,14 @@ def interpret(table: Table, choices: Choices) -> Reading:
         account.frame.iloc[kept],
         groups,
         account.left_out,
-        tuple(dict.fromkeys(account.notes)),
-        tuple(dict.fromkeys(filter(None, [*account.warnings, account.left_out_in_words]))),
+        tuple(advice.notes),
+        tuple(filter(None, [*advice.warnings, account.left_out_in_words])),
         ids,
         None if spells.began is None else as_timestamps(spells.began[kept]),
         choices.roles(table.columns),
         table if choices.column in table.columns else None,
-        tuple({offer.label: offer for offer in account.offers}.values()),
-        given,
+        tuple(advice.offers),
+        given.to_dict(),
     )
 
 

@@ -1,15 +1,20 @@
 """A file's contents as named columns, and the limits on their size."""
 
+import math
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
+from mixtests.arrays import Flags
+from mixtests.data.files.remarks import Remark
 from mixtests.data.sample import MAX_DURATIONS
 from mixtests.errors import InputError
 
+T = TypeVar("T")
 MAX_BYTES = 100 * 2**20
 MAX_UNPACKED_BYTES = 400 * 2**20
 MAX_CELLS = 25_000_000
@@ -37,8 +42,21 @@ class Table:
     counts_are_new: bool = False  # A layout made the counts, so they are no running total.
     sheets: list[str] = field(default_factory=list)
     sheet: str | None = None
-    previews: dict[str, Any] = field(default_factory=dict, init=False, repr=False)  # Kept by `previews.preview`.
-    considered: list[str] = field(default_factory=list, init=False, repr=False)  # Kept by `previews.considered`.
+    remarks: tuple[Remark, ...] = ()  # On how it was rearranged.
+    _known: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """A guess, its reading and each trial ask the same of a table."""
+        if key not in self._known:
+            self._known[key] = compute()
+        return self._known[key]
+
+    def changed(self, *remarks: Remark, **changes: Any) -> "Table":
+        return replace(self, remarks=self.remarks + remarks, **changes)
+
+    def without(self, rows: Flags, reason: str) -> "Table":
+        skipped = self.skipped | dict.fromkeys(self.frame.index[rows].tolist(), reason)
+        return self.changed(frame=self.frame[~rows], skipped=skipped) if rows.any() else self
 
     @cached_property
     def columns(self) -> list[str]:
@@ -58,10 +76,15 @@ def check_size(rows: int, columns: int, cells: int = 0) -> None:
             )
 
 
+def megabytes(size: int) -> str:
+    """Rounded up, so that a size past a limit never shows as the limit."""
+    return f"{math.ceil(10 * size / 2**20) / 10:,.1f} MB"
+
+
 def check_unpacked(size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"The file unpacks to {size / 2**20:,.0f} MB, and the limit is {MAX_UNPACKED_BYTES // 2**20} MB. "
+            f"The file unpacks to {megabytes(size)}, and the limit is {MAX_UNPACKED_BYTES // 2**20} MB. "
             "Save the columns you need as CSV."
         )
 

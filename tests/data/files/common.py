@@ -9,7 +9,7 @@ import zipfile
 import openpyxl
 
 from mixtests import InputError, read_durations
-from mixtests.cli.reading import add_reading_arguments, read_file
+from mixtests.cli.reading import add_reading_arguments, given_options
 
 
 def read(text, *arguments, **choices):
@@ -38,9 +38,13 @@ def shared_strings(cells, length):
     return zipped(**parts)
 
 
-def with_flags(path, flags):
+def as_options(flags):
     add_reading_arguments(parser := argparse.ArgumentParser())
-    return read_file(parser.parse_args([str(path), *shlex.split(flags)]))
+    return given_options(parser.parse_args(shlex.split(flags)))
+
+
+def with_flags(path, flags):
+    return read_durations(path, **as_options(flags))
 
 
 def complaints(path, flags):

@@ -303,7 +303,7 @@ def test_limits(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="the limit is 100 MB"):
         read_durations(tmp_path / "large.csv")
     monkeypatch.setattr("mixtests.data.files.table.MAX_UNPACKED_BYTES", 2**20)
-    with pytest.raises(InputError, match="unpacks to 2 MB"):
+    with pytest.raises(InputError, match=r"unpacks to 2\.1 MB"):
         read(rewritten(small, "xl/worksheets/sheet1.xml", lambda xml: xml + b" " * 2**21))
 
 

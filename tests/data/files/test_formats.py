@@ -144,7 +144,7 @@ def test_what_unpacks_past_a_limit_is_refused(monkeypatch):
     table = pa.table({"note": pa.DictionaryArray.from_arrays([0] * 2_000, ["x" * 2_000])})
     with pa.ipc.new_file(buffer := io.BytesIO(), table.schema) as writer:
         writer.write(table)
-    with pytest.raises(InputError, match="unpacks to 4 MB"):
+    with pytest.raises(InputError, match=r"unpacks to 3\.9 MB"):
         read(buffer.getvalue())
 
 

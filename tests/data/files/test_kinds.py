@@ -241,7 +241,7 @@ def test_what_the_reader_adds_can_be_declined():
 
 def test_late_entry_is_told_by_name_or_by_values():
     ages = [(60 + 7 * i % 23, 61 + 7 * i % 23 + 5 * i % 17) for i in range(40)]
-    assert "(--entry x)" in said(read(table("x|years", ages)))
+    assert "(--entry x: 40 units, 40 with late entry)" in said(read(table("x|years", ages)))
     spans = table("entry|exit|time", [(a, b, b - a) for a, b in ages])
     (offer,) = read(spans).offers
     sample = read(spans, **offer.changes).sample

@@ -3,7 +3,7 @@
 import json
 import os
 from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -334,7 +334,50 @@ def series_in_json(d):
     return Written(json.dumps(document), d.exact, "", advice)
 
 
+def starts_and_stops(d):
+    start, stop = d.pick(("START", "STOP"), ("begin", "end"), ("on", "off"), ("down", "up"))
+    opens = np.cumsum([t + 1 + 7 * i % 5 for i, t in enumerate([0, *d.full[:-1]])]).tolist()
+    rows = [row for at, t in zip(opens, d.full, strict=True) for row in ((at, start), (at + t, stop))]
+    return Written(table("clock|what", rows), d.exact, "", ("--stack",) if start == "down" else ())
+
+
+def overlapping_starts_and_stops(d):
+    rows = [
+        row for i, t in enumerate(d.full) for row in ((date(i), f"j{i}", "opened"), (date(i + t), f"j{i}", "closed"))
+    ]
+    return Written(table("day|job|action", sorted(rows)), d.exact)
+
+
+def kinds_of_record(d):
+    rows = [("CALL", t, 200, "") for t in d.full] + [("SESSION", 9_000 + t, "", f"u{t}") for t in d.full[::6]]
+    return Written(table("record|elapsed|reply|user", d.shuffled(rows)), d.exact, "", ("--where record=CALL",))
+
+
+def keys_and_values(d):
+    form = d.pick("seq={} took={}ms", "{} bytes from a: ttl=64 time={} ms", 'level=info n={} duration="{} s"')
+    return Written("\n".join(form.format(i, t) for i, t in enumerate(d.full)), d.exact)
+
+
+def a_column_a_condition(d):
+    third = len(d.full) // 3
+    rows = zip_longest(d.full[: third - 4], d.full[third - 4 : 2 * third], d.full[2 * third :], fillvalue="")
+    return Written(table(d.pick("control|low|high", "A|B|C", "WT|K72A|mutant"), rows), d.exact, "", ("--stack",))
+
+
+def none_ended(d):
+    rows = [(t, word) for word in [d.pick("suspended", "running", "S")] for t in d.full]
+    return Written(table("hours|state", rows), [(t, INF, 1) for t in d.full], "", ("--event state",))
+
+
+def kinds_of_end(d):
+    running = d.pick("censored", "still running", "none")
+    rows = [(t, d.pick("surge", "wear") if ended else running) for t, ended in d.units]
+    return Written(table("hours|failure mode", rows), d.censored, "", ("--cause 'failure mode'",))
+
+
 LAYOUTS = [
+    *(starts_and_stops, overlapping_starts_and_stops, kinds_of_record, keys_and_values, a_column_a_condition),
+    *(none_ended, kinds_of_end),
     *(signs, periods_from_zero, periods_by_date, survivors, survivors_by_stratum),
     *(histograms_in_json, series_in_json, running_totals_in_words),
     *(life_table, episodes, time_outs, kinds_in_bounds, kinds_beside_one_time, second_time_for_intervals),

@@ -9,13 +9,11 @@ from mixtests import read_durations
 from tests.conftest import COLUMNS, SHARED
 from tests.data.files.common import complaints, follow
 
-
-def expectations(folder):
-    path = SHARED / folder / "expected.csv"
-    return pd.read_csv(path).fillna({"options": ""}).set_index("file") if path.exists() else pd.DataFrame()
-
-
-MADE, LAYOUTS = expectations("made"), expectations("layouts")
+EXPECTED = {
+    (path.parent.name, row["file"]): row
+    for path in sorted(SHARED.glob("*/expected.csv"))
+    for _, row in pd.read_csv(path).fillna({"options": ""}).iterrows()
+}
 BOUNDS = ["--column Start --upper End"]
 ADVICE = {
     "status_fs.csv": ["--event 'State F or S'"],
@@ -34,15 +32,23 @@ ADVICE = {
     "jmeter_timeouts.jtl": ["--event success"],
     "k6_long.csv": ["--where metric_name=http_req_duration"],
     "jira_worklog.csv": ["--day-hours 8"],
+    "all_running.csv": ["--event status"],
+    "truncation_column.csv": ["--seen-by truntime"],
+    "record_kinds.log": ["--where 'column 1=REQUEST'"],
+    "alive_with_death_time.csv": ["--unused vital_status"],
+    "error_cells.xlsx": ["--skip-invalid"],
 }
 
 
-@pytest.mark.parametrize("name", MADE.index)
-def test_made_files(shared, name):
-    expected, advice = MADE.loc[name], ADVICE.get(name, [])
+@pytest.mark.parametrize(("folder", "name"), EXPECTED)
+def test_each_file_gives_its_figures(shared, folder, name):
+    expected, path, advice = EXPECTED[folder, name], shared / folder / name, ADVICE.get(name, [])
+    if name == "locust_stats.csv":
+        assert "Export a row for each single duration" in complaints(path, expected["options"])
+        return
     assert not (advice and expected["must"] == "read")
     assert advice or expected["must"] != "name" or name == "dead_time.csv"  # Its warning is the diagnosis's.
-    reading = follow(shared / "made" / name, expected["options"], advice)
+    reading = follow(path, expected["options"], advice)
     found = pd.Series({figure: getattr(reading.sample, figure) for figure in ("n", "mean", "censored")})
     if name.startswith("tz_"):
         assert reading.unit == "minutes"
@@ -52,23 +58,8 @@ def test_made_files(shared, name):
         assert "rows 2, 4, 5, 6," in reading.warnings[0] and "write each time with its zone" in reading.warnings[0]
         found["mean"] += 2 * 3600 / 12
     wanted = expected[found.index].dropna().astype(float)
-    assert found[wanted.index].to_dict() == pytest.approx(wanted.to_dict(), rel=1e-6)
-
-
-@pytest.mark.parametrize("name", LAYOUTS.index)
-def test_layouts(shared, name):
-    expected, path = LAYOUTS.loc[name], shared / "layouts" / name
-    if name == "locust_stats.csv":
-        assert "Export a row for each single duration" in complaints(path, expected["options"])
-        return
-    advice = ADVICE.get(name, [])
-    assert bool(advice) == (expected["must"] == "name") or expected["must"] == "read or name"
-    sample = follow(path, expected["options"], advice).sample
-    found = pd.Series({figure: getattr(sample, figure) for figure in ("n", "mean", "censored")})
-    wanted = expected[found.index].dropna().astype(float)
-    if name == "haven_labels.rds":  # Three are alive, but one of them is among the two whose time is missing.
-        wanted["censored"] = 2
-    assert found[wanted.index].to_dict() == pytest.approx(wanted.to_dict(), rel=1e-6)
+    assert found[wanted.index].to_dict() == pytest.approx(wanted.to_dict(), rel=1e-5)  # Some have five digits.
+    assert [each.flags for each in reading.offers if each.advised] == []
 
 
 def test_kinds_of_inspection_give_the_known_weibull(shared):

@@ -11,7 +11,6 @@ from mixtests.arrays import Flags, Floats
 from mixtests.data.files import vocabulary as look
 from mixtests.data.files.cells import zones
 from mixtests.data.files.cells.units import DAY
-from mixtests.errors import InputError
 
 _ZONED = r"(?i)^(.*?\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?) ?([^\d:., ].*)?$"
 # For an end that has not come, programs write their latest date or their earliest: 9999-12-31, or 0001-01-01.
@@ -40,33 +39,26 @@ def in_ascii(column: pd.Series) -> pd.Series:
     return column.map(look.ascii_digits) if column.dtype == "str" and not column.str.isascii().all() else column
 
 
-def day_comes_first(columns: list[pd.Series], found: list[str]) -> bool:
-    """The order that the dates themselves prove. Asks when they fit both."""
+def date_order(columns: list[pd.Series]) -> tuple[bool | None, str]:
+    """Whether the day comes first, if the dates show it, and what is in doubt. Dotted dates seldom have it second."""
     texts = [column[matches(column, look.YEAR_LAST_DATE)] for column in map(in_ascii, columns) if column.dtype == "str"]
-    dates = pd.concat(texts) if texts else pd.Series(dtype="str")
-    if dates.empty:
-        return False
-    first, second = (dates.str.extract(r"^(\d+)\D(\d+)")[i].astype(int) for i in range(2))
-    if (first > 12).any() or (second > 12).any():
-        return bool((first > 12).sum() >= (second > 12).sum())
-    if (first == second).all():
-        return True
-    example = dates[(first != second).to_numpy()].iloc[0]
-    if "." not in example[:3]:
-        raise InputError(
-            f"Dates such as {example} could have the day or the month first. Set the date order "
-            "(--day-first or --month-first)."
-        )
-    found.append(f"Dates such as {example} are read with the day first. If not, set the order (--month-first).")
-    return True
+    if not texts or (dates := pd.concat(texts)).empty:
+        return None, ""
+    first, second = dates.str.extract(r"^(\d+)\D(\d+)").astype(int).to_numpy().T
+    if (first > 12).any() or (second > 12).any() or (first == second).all():
+        return bool((first > 12).sum() >= (second > 12).sum()), ""
+    example = dates[first != second].iloc[0]
+    if "." in example[:3]:
+        return True, f"Dates such as {example} are read with the day first."
+    return None, f"Dates such as {example} could have the day or the month first."
 
 
 def _wall_clock(cells: pd.Series, day_first: bool) -> pd.Series:
     # Rewritten with the year first, as pandas would swap day and month wherever one order fails.
     order = r"\3-\2-\1" if day_first else r"\3-\1-\2"
     for pattern, replacement in (
-        (r"^(\d{1,2}[-/.]\d{1,2}[-/.])([0-5]\d)\b", r"\g<1>20\2"),
-        (r"^(\d{1,2}[-/.]\d{1,2}[-/.])([6-9]\d)\b", r"\g<1>19\2"),
+        (rf"(?i)^({look.DAY_AND_MONTH})([0-5]\d)\b", r"\g<1>20\2"),  # Left to dateutil, the century moves with today.
+        (rf"(?i)^({look.DAY_AND_MONTH})([6-9]\d)\b", r"\g<1>19\2"),
         (r"^(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})", order),
         (r"(\d{4}):(\d\d:)", r"\1 \2"),
         (r"(:\d\d[.,]\d{6})\d+", r"\1"),

@@ -7,16 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from mixtests.data.files.names import ENDINGS, has, names_an_event, names_censoring, words
+from mixtests.data.files.names import ENDINGS, STARTS, Name, words
 from mixtests.data.files.table import Table
 from mixtests.data.files.vocabulary import is_missing, listed
 from mixtests.errors import InputError
 
 MOST_LEVELS = 12
 BLANK = "(blank)"
+NO_CAUSE, UNKNOWN_CAUSE = "(not given)", "(unknown cause)"
 YES = listed("1 true t yes y ja j wahr oui vrai si sí sim verdadero x * ✓ ✔")
 NO = listed("0 false f no n nein falsch non faux não nao nee falso")
-_ENDED = listed(
+ENDED = listed(
     "event dead death died deceased failed failure failures fail observed ended complete completed exact uncensored "
     "relapse relapsed recurred recurrence progressed progression churn churned closed resolved done fixed finished "
     "terminated discharged expired broken inactive cancelled canceled rejected delivered "
@@ -40,6 +41,13 @@ _LETTERS = ("fs", "fc", "fp", "fr", "fsc", "da", "dc", "dl", "dac", "ec", "uc")
 _UNKNOWN_CODES = listed("9 99 999 9999 -9 -99 -999 88 98")
 _NONE = listed("none keine aucun aucune ninguno ninguna")
 _UNFINISHED = listed("timeout timedout timed never dnf dnc tle unfinished incomplete nie jamais nunca")
+_PLAINLY_RUNNING = re.compile(
+    r"(?:right |still |in )?(?:[cz]ens\w*|susp\w*|running|alive|surviv\w*|unfailed|ongoing|service|operati\w+|working)"
+    rf"|(?:no|not) (?:fail\w*|event)|{'|'.join(_NONE)}"
+)
+_UNKNOWN = re.compile(
+    r"(?i)\?+|\W?(?:unk|unknown|not known|undetermined|unclear|unbekannt|inconnue?|desconocid[oa])\W?"
+)
 LEFT, RIGHT, INTERVAL = "left", "right", "interval"
 _SIDES = {
     LEFT: r"left|links|(?:a )?gauche|izquierda|lc|(?:ended |failed )?before",
@@ -59,6 +67,7 @@ class Coding:
     unknown: tuple[str, ...] = ()  # Levels that mean neither ended nor censored.
     worded: bool = False  # The values say so themselves, whatever the column is called.
     before: tuple[str, ...] = ()  # Levels that mean that the unit had ended by its time.
+    others: tuple[str, ...] = ()  # Levels that are censored, but mean an end of another kind.
 
 
 def _label(cell: str) -> str:
@@ -99,8 +108,37 @@ def flags(column: pd.Series) -> pd.Series:
     return _relabelled(column, _flags)
 
 
+def says_running(level: str) -> bool:
+    """Beyond doubt, unlike "open" or "ok"."""
+    return bool(_PLAINLY_RUNNING.fullmatch(" ".join(words(level))))
+
+
+def causes(column: pd.Series) -> pd.Series:
+    """As `labels`, with a level for cells that give no cause, and one for those that say that it is not known."""
+
+    def named(cell: str) -> str:
+        return (
+            UNKNOWN_CAUSE if _UNKNOWN.fullmatch(cell) else cell if cell.lower() in _NONE else _label(cell) or NO_CAUSE
+        )
+
+    return _relabelled(column, lambda distinct: list(map(named, distinct)))
+
+
+def running_causes(table: Table, name: str) -> tuple[list[str], bool]:
+    """The causes that mean still running, and whether that is certain. An "open" circuit may be a failure too."""
+    said = {level: described(table, name, level) for level in levels(table.frame[name])}
+    plain = [level for level, text in said.items() if says_running(text)]
+    likely = [level for level, text in said.items() if text in ("0", "c", "C", "s", "S") or says_ended(text) is False]
+    return (plain, set(likely) <= set(plain)) if plain else (likely, not likely)
+
+
 def levels(column: pd.Series) -> list[str]:
     return sorted(set(_flags(_as_text(column.unique()))) - {""})
+
+
+def starting_levels(found: list[str]) -> list[str]:
+    """Those that mark where a unit's history begins."""
+    return [level for level in found if Name(level).has(STARTS - {"in", "from"} | {"install", "purchase", "sold"})]
 
 
 def described(table: Table, name: str, level: str) -> str:
@@ -145,12 +183,12 @@ def sides(table: Table, name: str, found: list[str]) -> dict[str, str]:
 
 def says_unfinished(cell: str) -> bool:
     """Whether a cell that should hold a time says that none came."""
-    return bool({*words(cell)} & _UNFINISHED) or _says_ended(cell) is False
+    return bool({*words(cell)} & _UNFINISHED) or says_ended(cell) is False
 
 
-def _says_ended(label: str) -> bool | None:
+def says_ended(label: str) -> bool | None:
     found = set(words(label)) | {"".join(words(label))}
-    if not found & (_ENDED | _RUNNING | _UNFINISHED):
+    if not found & (ENDED | _RUNNING | _UNFINISHED):
         return None
     return (not found & (_RUNNING | _UNFINISHED)) != bool(found & _NEGATIONS)
 
@@ -158,9 +196,9 @@ def _says_ended(label: str) -> bool | None:
 def _by_words(table: Table, name: str, found: list[str]) -> dict[str, bool | None]:
     lower = {level.lower() for level in found} - {BLANK}
     for letters in _LETTERS:
-        if lower and lower <= set(letters) and (len(lower) > 1 or names_an_event(name) or lower <= set("fsc")):
+        if lower and lower <= set(letters) and (len(lower) > 1 or Name(name).of_events or lower <= set("fsc")):
             return {level: None if level == BLANK else level.lower() == letters[0] for level in found}
-    said = {level: _says_ended(described(table, name, level)) for level in found}
+    said = {level: says_ended(described(table, name, level)) for level in found}
     if not lower <= YES | NO:
         said |= {
             level: level.lower() in "fd" for level in found if level.lower() in ("f", "d", "c", "s") and len(lower) > 2
@@ -170,7 +208,7 @@ def _by_words(table: Table, name: str, found: list[str]) -> dict[str, bool | Non
 
 def _by_sides(table: Table, name: str, found: list[str], sided: dict[str, str]) -> Coding:
     """A column of the kinds of censoring, in which "none" is an exact end."""
-    said: dict[str, bool | None] = {level: _says_ended(described(table, name, level)) for level in found}
+    said: dict[str, bool | None] = {level: says_ended(described(table, name, level)) for level in found}
     said |= {level: True for level in found if level.lower() in _NONE | {BLANK, "e", "f", "u", "n"}}
     said |= {level: False for level in found if level.lower() in ("c", "s")}
     said |= {level: side != RIGHT for level, side in sided.items()}
@@ -186,14 +224,14 @@ def _by_sides(table: Table, name: str, found: list[str], sided: dict[str, str]) 
 def _with_none(table: Table, name: str, found: list[str], none: list[str]) -> Coding | None:
     """No censoring is an end, and no event is none. Beside words for both, "none" is no answer."""
     others = [level for level in found if level not in none]
-    if names_censoring(name):
-        return Coding(tuple(none), all(_says_ended(level) is False for level in others))
+    if Name(name).of_censoring:
+        return Coding(tuple(none), all(says_ended(level) is False for level in others))
     known = _guess(table, name, others)
     if known and known.ended and len(known.ended) < len(others):
         return replace(known, unknown=(*known.unknown, *none))
     if known and not known.ended:
         return Coding(tuple(none), False)
-    return Coding(tuple(others), False) if known or has(name, ENDINGS) else None
+    return Coding(tuple(others), False) if known or Name(name).has(ENDINGS) else None
 
 
 def unknown_codes(found: list[str]) -> tuple[str, ...]:
@@ -203,14 +241,14 @@ def unknown_codes(found: list[str]) -> tuple[str, ...]:
 
 
 def _by_codes(name: str, found: list[str]) -> Coding | None:
-    lower, reverse = {level.lower() for level in found}, names_censoring(name)
+    lower, reverse = {level.lower() for level in found}, Name(name).of_censoring
     if "cnsr" in words(name) and all(level.isdecimal() for level in lower):  # CDISC numbers the reasons for censoring.
         return Coding(tuple(level for level in found if level == "0"), True)
     unknown = unknown_codes(found)
     found, lower = [level for level in found if level not in unknown], lower - set(unknown)
     if lower <= YES | NO:
         # R's data sets often have a column "cens" in which 1 is an event, so that name settles nothing.
-        certain = has(name, ENDINGS | {"observed", "ended"}) and not reverse
+        certain = Name(name).has(ENDINGS | {"observed", "ended"}) and not reverse
         return Coding(tuple(level for level in found if level.lower() in (NO if reverse else YES)), certain, unknown)
     if lower == {"1", "2"}:
         return Coding(("2",), False, unknown)
@@ -240,7 +278,7 @@ def _guess(table: Table, name: str, found: list[str]) -> Coding | None:
     if BLANK in found and len(found) == 2:
         (mark,) = set(found) - {BLANK}
         if (ended := said[mark]) is None and mark.lower() in YES | NO | {"+"}:
-            ended = (mark.lower() in NO) == names_censoring(name)
+            ended = (mark.lower() in NO) == Name(name).of_censoring
         worded = said[mark] is not None
         return None if ended is None else Coding((mark if ended else BLANK,), worded, worded=worded)
     if False in said.values():

@@ -14,6 +14,7 @@ from mixtests.arrays import Flags, Floats
 from mixtests.data.files import vocabulary as look
 from mixtests.data.files.cells import units
 from mixtests.data.files.cells.dates import in_ascii, matches, nanoseconds, read_dates
+from mixtests.data.files.choices import flags
 
 NUMBERS, CLOCK_TIMES, DATES, TEXT = "numbers", "clock times", "dates", "text"
 _MISSING = pa.array(sorted(look.MISSING), pa.large_string())
@@ -101,7 +102,7 @@ def _decimal_mark(cells: pd.Series, typed: bool, into: Values) -> str:
         return "."
     meant = example.replace(",", ".") if mark in example else example.replace(",", "").replace(".", "")
     into.warnings.append(
-        f"{example} is ambiguous and is read as {meant}. If that is wrong, set the decimal mark (--decimal)."
+        f"{example} is ambiguous and is read as {meant}. If that is wrong, set the decimal mark {flags('decimal')}."
     )
     return mark
 

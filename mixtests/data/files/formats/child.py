@@ -23,9 +23,7 @@ BASE_MEGABYTES, MEGABYTES_A_MEGABYTE = 600, 20
 BASE_SECONDS, SECONDS_A_MEGABYTE, MOST_SECONDS = 4.0, 4.0, 120.0
 _WALL_OVER_PROCESSOR = 10  # A busy server must not refuse a sound file, so the cap is on processor time.
 _TURNS = threading.BoundedSemaphore(2)  # Many visitors at once must not multiply the cap.
-_COMMAND = processes.python_command(
-    "from mixtests.data.files.formats.decoders.main import main; main()", interface=False
-)
+_COMMAND = processes.python_command("from mixtests.data.files.formats.decoders.main import main; main()")
 _SMALLER = "Save the columns you need as CSV."
 
 
@@ -68,16 +66,17 @@ def _run(request: dict[str, Any], data: bytes) -> tuple[bytes, bytes, list[str]]
         return (output if child.returncode == 0 else b""), complaints, passed
 
 
-def decode(decoder: str, name: str, data: bytes, sheet: str | None) -> tuple[dict[str, Any], bytes]:
+def decode(
+    decoder: str, name: str, data: bytes, sheet: str | None, encoding: str | None
+) -> tuple[dict[str, Any], bytes]:
     """What the decoder says of the file, and the contents in the form that it names. `name` is the format's."""
     size = len(data) / 2**20
     megabytes = BASE_MEGABYTES + MEGABYTES_A_MEGABYTE * size
     base = BASE_SECONDS * (2 if decoder == "r_data" else 1)  # R's library takes a second or two just to load.
     seconds = min(base + SECONDS_A_MEGABYTE * size, MOST_SECONDS)
     limits = {"rows": table.MAX_ROWS, "columns": table.MAX_COLUMNS, "cells": table.MAX_CELLS}
-    limits |= {"bytes": table.MAX_BYTES, "unpacked": table.MAX_UNPACKED_BYTES}
-    limits |= {"memory": int(megabytes * 2**20)}
-    request = {"decoder": decoder, "sheet": sheet, "seconds": seconds, **limits}
+    limits |= {"bytes": table.MAX_BYTES, "unpacked": table.MAX_UNPACKED_BYTES, "memory": int(megabytes * 2**20)}
+    request = {"decoder": decoder, "sheet": sheet, "encoding": encoding, "seconds": seconds, **limits}
     try:
         output, complaints, passed = _run(request, data)
     except OSError as error:
@@ -93,6 +92,11 @@ def decode(decoder: str, name: str, data: bytes, sheet: str | None) -> tuple[dic
     table.check_unpacked(answer.get("unpacked", 0))
     if "refused" in answer:
         raise InputError(answer["refused"])
+    if "unloaded" in answer:
+        raise InputError(
+            f"The library that reads {name} failed to load ({answer['unloaded'][:120]}). The file may well be sound: "
+            "install mixtests and its requirements again, or save the table as CSV."
+        )
     if "damaged" in answer:
         raise InputError(
             f"The file starts like {name} but cannot be read ({answer['damaged'][:120]}). It may be damaged or "

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import charset_normalizer
 
+from mixtests.data.files.choices import flags
 from mixtests.data.files.table import listed_rows
 from mixtests.data.files.vocabulary import is_value
 from mixtests.errors import InputError
@@ -69,6 +70,10 @@ def _guessed(data: bytes) -> tuple[str, str]:
     return best, next(iter(values[best]), "")
 
 
+def guessed_as(encoding: str) -> str:
+    return f"The file is not Unicode and was read as {encoding}. If it looks wrong, set another {flags('encoding')}."
+
+
 def _decoded(data: bytes, chosen: str | None) -> Text:
     encoding = chosen or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:2000].rstrip(b"\x00")
@@ -80,10 +85,8 @@ def _decoded(data: bytes, chosen: str | None) -> Text:
         encoding = encoding or ("utf-8" if _mostly_utf8(data) else None)
     if encoding is None:
         guess, value = _guessed(data)
-        said, text = f"The file is not Unicode and was read as {guess}", _recoded(data, guess, "replace")
-        if value:
-            return Text(text, [], [f"{said}, which gives values such as {value}. If wrong, set another (--encoding)."])
-        return Text(text, [f"{said}. If its names or signs look wrong, set the encoding (--encoding)."], [])
+        said, text = guessed_as(guess), _recoded(data, guess, "replace")
+        return Text(text, [], [f"{said} This one gives values such as {value}."]) if value else Text(text, [said], [])
     text = _recoded(data, encoding, "replace")
     row = text.count(b"\n", 0, text.find(_UNREADABLE)) + 1
     return Text(
@@ -91,21 +94,30 @@ def _decoded(data: bytes, chosen: str | None) -> Text:
         [],
         [
             f"The file is read as {encoding}, but {text.count(_UNREADABLE):,} of its characters, the first in "
-            f"{listed_rows([row])}, cannot be. Each stands as \ufffd. If many do, set the encoding (--encoding)."
+            f"{listed_rows([row])}, cannot be. Each stands as \ufffd. If many do, set the encoding {flags('encoding')}."
         ],
     )
+
+
+def _unknown(encoding: str | None) -> InputError:
+    return InputError(
+        f"The file cannot be read in the encoding {encoding!r}. Give one such as utf-8, cp1252 or mac_roman."
+    )
+
+
+def check_encoding(encoding: str | None) -> None:
+    try:
+        "a".encode(encoding or "utf-8")  # Python also has codecs that are not for text.
+    except (LookupError, ValueError):
+        raise _unknown(encoding) from None
 
 
 def as_utf8(data: bytes, encoding: str | None = None) -> Text:
     """The text with plain blanks and line ends."""
     try:
-        if encoding is not None:
-            "a".encode(encoding)  # Python also has codecs that are not for text.
         text, notes, warnings = _decoded(data, encoding)
     except (LookupError, ValueError):
-        raise InputError(
-            f"The file cannot be read in the encoding {encoding!r}. Give one such as utf-8, cp1252 or mac_roman."
-        ) from None
+        raise _unknown(encoding) from None
     text = text.rstrip(b"\x00\x1a")
     if len(_CONTROL.findall(text, 0, 5000)) > 1 or b"\x00" in text:
         raise InputError("The file is not text, but a binary file of an unknown kind. Save the table as CSV.")

@@ -14,10 +14,28 @@ def as_text(cell: object) -> str:
     return text if text.isascii() else text.encode(errors="replace").decode()  # JSON allows half a character.
 
 
-def from_arrow(table: pa.Table) -> pd.DataFrame:
+def _from_arrow(column: pa.ChunkedArray) -> pd.Series:
     """Left to itself, pandas makes floats of whole numbers as soon as one is missing."""
     whole = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}
-    return table.to_pandas(ignore_metadata=True, types_mapper=whole.get)
+    if pa.types.is_time(column.type):  # Python's time of day has no nanoseconds.
+        stored = pa.int32() if pa.types.is_time32(column.type) else pa.int64()
+        column = column.cast(stored).cast(pa.int64()).cast(pa.duration(column.type.unit))
+    elif pa.types.is_date(column.type):  # Nor does its date pass the year 9999.
+        return column.to_pandas(date_as_object=False)
+    elif pa.types.is_timestamp(column.type) and column.type.tz:  # The zone may be unknown here, and changes no moment.
+        column = column.cast(pa.timestamp(column.type.unit, "UTC"))
+    return column.to_pandas(types_mapper=whole.get)
+
+
+def from_arrow(table: pa.Table) -> pd.DataFrame:
+    """A column that cannot be converted holds error cells, which stop the reading only if it is used."""
+    columns = []
+    for column in table.columns:
+        try:
+            columns.append(_from_arrow(column))
+        except (pa.ArrowException, OverflowError, LookupError, ValueError):
+            columns.append(pd.Series(["#UNREADABLE!"] * len(column), dtype="str"))
+    return pd.DataFrame(dict(enumerate(columns))).set_axis(table.column_names, axis=1)
 
 
 def _plain(column: pd.Series) -> pd.Series:

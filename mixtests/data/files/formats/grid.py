@@ -14,7 +14,8 @@ import pyarrow.compute as pc
 from mixtests.arrays import Flags, Integers
 from mixtests.data.files.cells.periods import period_run
 from mixtests.data.files.cells.statuses import says_unfinished
-from mixtests.data.files.names import names_a_duration
+from mixtests.data.files.choices import flags
+from mixtests.data.files.names import Name
 from mixtests.data.files.table import Table, listed_rows, unique_names
 from mixtests.data.files.vocabulary import ERROR_CELL, SUMMARY, UNIT_OF_WORD, is_missing, is_value
 from mixtests.errors import InputError
@@ -51,7 +52,7 @@ class _Shape:
         values = sum(map(is_value, compress(row, self.numeric)))
         shared = sum(bool(cell) and any(each[i] == cell for each in data) for i, cell in enumerate(row))
         garbled = sum(bool(re.match(r"\W?\d", cell)) for cell in compress(row, self.numeric)) * under_header
-        if any(map(names_a_duration, compress(row, self.numeric))):
+        if any(Name(cell).timed for cell in compress(row, self.numeric)):
             return False
         return (under_header or sum(self.numeric) - values <= 1) and values + shared + garbled > 0
 
@@ -85,6 +86,7 @@ def _header_rows(rows: list[Row], numbers: list[int], shape: _Shape) -> tuple[li
     headers = [i for i, row in enumerate(rows) if shape.is_header(row)]
     # "Site, 12" lines look like data. A header after a gap, with most rows still to come, outranks them.
     late = [i for i in headers if first < i < min(30, len(rows) / 2) and numbers[i] > numbers[i - 1] + 1]
+    late = [i for i in late if not shape.is_data(rows[i]) and not shape.is_faulty_data(rows[i], rows[first:], False)]
     if late and shape.filled > 1 and rows[late[0]] not in rows[:first]:
         return [late[0]], late[0] + 1
     above = [i for i in headers if i < first]
@@ -101,7 +103,7 @@ def _header_rows(rows: list[Row], numbers: list[int], shape: _Shape) -> tuple[li
     if stacked and all(rows[above[-2]][: shape.filled]):
         upper, lower = ("".join(compress(rows[i], shape.numeric)) for i in (above[-2], last))
         brief = len(upper.split()) <= (1 if shape.filled == 1 else 3)
-        if sum(shape.numeric) == 1 and brief and names_a_duration(upper) and not names_a_duration(lower):
+        if sum(shape.numeric) == 1 and brief and Name(upper).timed and not Name(lower).timed:
             return [above[-2]], last  # A typo right under the header does not replace it.
     if last + 1 < first and _is_units(rows[last + 1]) and not all(map(is_missing, rows[last + 1])):
         return [last, last + 1], last + 2
@@ -212,9 +214,9 @@ def arrange(columns: Sequence[pa.Array], row_numbers: Integers, header_row: int 
         first_title = " ".join(filter(None, rows[0]))[:60]
         said = f"Skipped as a title above the table: {listed_rows(titles)}, starting {first_title!r}."
         if header_row is None and shape.filled > 2 and any(map(shape.is_data, rows[: len(titles)])):
-            table.warnings.append(f"{said} If those are data, say which row is the header (--header-row).")
+            table.warnings.append(f"{said} If those are data, say which row is the header {flags('header_row')}.")
         else:
             table.notes.append(said)
-    if header and frame.shape[1] == 1 and not names_a_duration(names[0]):
+    if header and frame.shape[1] == 1 and not Name(names[0]).timed:
         table.notes.append(f"Row {numbers[header[0]]}, {table.columns[0][:60]!r}, is taken as the header.")
     return table

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import pandas as pd
 
-from mixtests.data.files.names import unit_in
+from mixtests.data.files.names import Name
 from mixtests.data.files.table import MAX_ROWS, Table, check_size
 from mixtests.errors import InputError
 
@@ -35,7 +35,7 @@ def read_metrics(text: bytes, sheet: str | None) -> Table:
     if sheet is not None and sheet not in buckets and not (sheet.isdecimal() and 1 <= int(sheet) <= len(names)):
         raise InputError(f"There is no sheet {sheet!r}. The histograms are {', '.join(map(repr, names[:40]))}.")
     if sheet not in buckets:
-        sheet = names[int(sheet) - 1] if sheet else next(filter(unit_in, names), names[0])
+        sheet = names[int(sheet) - 1] if sheet else next((name for name in names if Name(name).unit), names[0])
     columns: dict[str, list[str]] = {}
     lines, rows, position = io.BytesIO(text), [1], 0
     for count, start in enumerate(buckets[str(sheet)][:MAX_ROWS]):
@@ -56,6 +56,6 @@ def read_metrics(text: bytes, sheet: str | None) -> Table:
         typed=True,
         sheets=names,
         sheet=sheet,
-        units={"le": unit_in(str(sheet))},
+        units={"le": Name(str(sheet)).unit},
         declared={"column": "le", "count": "count", "cumulative": True},
     )

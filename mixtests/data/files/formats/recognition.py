@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from mixtests.data.files.choices import flags
 from mixtests.data.files.formats import child, metrics
-from mixtests.data.files.formats.encoding import as_utf8
+from mixtests.data.files.formats.encoding import as_utf8, check_encoding, guessed_as
 from mixtests.data.files.formats.frames import as_text, frame_as_table, from_arrow
 from mixtests.data.files.formats.grid import arrange
 from mixtests.data.files.formats.text import read_arff, read_text
-from mixtests.data.files.table import MAX_BYTES, Table
+from mixtests.data.files.table import MAX_BYTES, Table, megabytes
 from mixtests.errors import InputError
 
 FORMAT_NAMES = "CSV, text, Excel, ODS, JSON, Parquet, Feather, R, SAS, Stata, SPSS, ARFF or Prometheus, plain or zipped"
@@ -58,16 +59,14 @@ def _declare(table: Table, answer: dict[str, Any], stored: list[str]) -> Table:
     named = dict(zip(stored, table.columns, strict=True))
     table.value_labels = {named[name]: dict(pairs) for name, pairs in answer["value_labels"].items() if name in named}
     table.levels = {named[name]: levels for name, levels in answer["levels"].items() if name in named}
+    table.units = {named[name]: unit for name, unit in answer["units"].items() if name in named}
     table.declared = {choice: named[name] for choice, name in answer["declared"].items()}
     return table
 
 
 def _decoded_table(answer: dict[str, Any], body: bytes, header_row: int | None) -> Table:
     if answer["form"] == "arrow":
-        try:
-            frame = from_arrow(pa.ipc.open_stream(body).read_all())
-        except (pa.ArrowException, OverflowError, LookupError) as error:  # Such as a time zone that does not exist.
-            raise InputError(f"A column of the file cannot be read ({str(error)[:120]}). Save it as CSV.") from None
+        frame = from_arrow(pa.ipc.open_stream(body).read_all())
         return _declare(frame_as_table(frame), answer, list(frame))
     columns = (json.loads(line) for line in io.BytesIO(body))
     if answer["form"] == "columns":
@@ -83,8 +82,7 @@ def _decoded_table(answer: dict[str, Any], body: bytes, header_row: int | None) 
 def check_bytes(size: int) -> None:
     if size > MAX_BYTES:
         raise InputError(
-            f"The file has {size / 2**20:,.0f} MB, and the limit is {MAX_BYTES // 2**20} MB. Save only the "
-            "columns you need."
+            f"The file has {megabytes(size)}, and the limit is {MAX_BYTES // 2**20} MB. Save only the columns you need."
         )
 
 
@@ -109,6 +107,7 @@ def read_table(
     encoding: str | None = None,
 ) -> Table:
     check_bytes(len(data))
+    check_encoding(encoding)
     said: dict[str, Any] = {}
     notes, warnings = list[str](), list[str]()
     for _ in range(_MOST_WRAPPINGS + 1):
@@ -121,11 +120,12 @@ def read_table(
         if found is None:
             table = _text_table(data, wanted, separator, header_row)
             break
-        answer, data = child.decode(str(found.decoder), found.name, data, wanted)
+        answer, data = child.decode(str(found.decoder), found.name, data, wanted, encoding)
         said = answer | said if "sheet" in said else answer
         if answer["form"] != "bytes":
             table = _decoded_table(answer, data, header_row)
             notes, warnings = notes + answer["notes"], warnings + answer["warnings"]
+            notes += [guessed_as(answer["encoding"])] if "encoding" in answer else []
             break
     else:
         raise InputError("The file is an archive within archives. Unpack it and use the data file inside.")
@@ -136,7 +136,7 @@ def read_table(
         other = next(each for each in table.sheets if each != table.sheet)
         (notes if said.get("sheet_is_plain") else warnings).append(
             f"The file has {len(table.sheets)} sheets, and {table.sheet!r} is read. If that is wrong, choose another "
-            f"(--sheet), such as {other!r}."
+            f"{flags('sheet')}, such as {other!r}."
         )
     table.notes += notes
     table.warnings += dict.fromkeys(warnings)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+from mixtests.data.files.choices import flags
 from mixtests.data.files.vocabulary import NUMBER, SPACED_THOUSANDS, is_missing, is_value
 
 _ONE_NUMBER_WITH_COMMA = re.compile(
@@ -30,6 +31,13 @@ def _width(lines: list[str], separator: str) -> int:
     return Counter(several).most_common(1)[0][0] if 2 * len(several) >= len(widths) > 0 and several else 1
 
 
+def _fitness(lines: list[str], separator: str) -> tuple[bool, float]:
+    """Whether it sets values apart in most lines, and the share of lines that it splits alike."""
+    rows = [next(split([line], separator), []) for line in lines[:100]]
+    with_values = sum(any(is_value(cell.strip()) for cell in row) for row in rows)
+    return 2 * with_values > len(rows), round(Counter(map(len, rows)).most_common(1)[0][1] / len(rows), 1)
+
+
 def _commas_in_numbers(lines: list[str], warnings: list[str]) -> bool:
     """Whether the commas in lines such as 12,5 belong to the numbers."""
     values = [line for line in lines if is_value(line)]
@@ -45,20 +53,22 @@ def _commas_in_numbers(lines: list[str], warnings: list[str]) -> bool:
     )
     columns = numbered or set(after) <= {"0", "1"} or set(after) <= {"1", "2"}
     taken, other = ("two columns", "none") if columns else ("one number each", "comma")
-    warnings.append(f"Lines such as {values[0]} are read as {taken}. If not, set the separator (--separator {other}).")
+    warnings.append(f"Lines such as {values[0]} are read as {taken}. If not, say so {flags(separator=other)}.")
     return not columns
 
 
 def find_separator(lines: list[str], warnings: list[str]) -> str:
     lines = [line.strip(" ") for line in lines]
     spaced = [cell for line in lines for cell in line.split()]
-    for separator in "\t;|":
-        if _width(lines, separator) > 1:
-            cells = [cell.strip() for line in lines for cell in line.split(separator)]
-            blank_separated = (
-                separator == "\t" and all(map(is_value, spaced)) and not all(is_value(c) or not c for c in cells)
-            )
-            return " " if blank_separated else separator
+    # Cells of free text may hold one of these too.
+    found = [each for each in "\t;|" if any(each in line for line in lines) and _width(lines, each) > 1]
+    if found and "," in lines[-1] and not any(_fitness(lines, each)[0] for each in found) and _fitness(lines, ",")[0]:
+        found = []
+    if found:
+        separator = max(found, key=lambda each: _fitness(lines, each)) if len(found) > 1 else found[0]
+        cells = [cell.strip() for line in lines for cell in line.split(separator)]
+        mixed = separator == "\t" and all(map(is_value, spaced)) and not all(is_value(c) or not c for c in cells)
+        return " " if mixed else separator
     values = [cell for cell in spaced if is_value(cell)]
     # "1,5 2,25 0,75": blanks separate, and each comma is a decimal one.
     blanks_first = (
@@ -72,7 +82,7 @@ def find_separator(lines: list[str], warnings: list[str]) -> str:
         if all(re.fullmatch(SPACED_THOUSANDS, line) for line in whole):
             warnings.append(
                 f"Lines such as {whole[0]} are read as one number each. If that is wrong, set the separator "
-                "(--separator space)."
+                f"{flags(separator='space')}."
             )
         return ""
     return " " if _width(lines, " ") > 1 else ""

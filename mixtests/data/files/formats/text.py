@@ -14,6 +14,7 @@ import pyarrow.csv
 
 from mixtests.arrays import Integers
 from mixtests.data.files.formats.grid import arrange
+from mixtests.data.files.formats.key_values import holds_pairs, read_pairs
 from mixtests.data.files.formats.separators import cut, find_separator, fixed_starts, split
 from mixtests.data.files.table import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Table, check_size, listed_rows, unique_names
 from mixtests.data.files.vocabulary import ERROR_CELL, SEPARATORS, is_value
@@ -205,6 +206,9 @@ def read_text(text: bytes, separator: str | None, header_row: int | None) -> Tab
         text = re.sub(rb"(?m)^#(?=\d)", b"# ", above[0]) + text[above.end() :]
     if not (probe := _probe(text, header_row)):
         raise InputError("There is no data: the input is empty" + (" apart from comments." if text else "."))
+    if separator is None and header_row is None and not hint and holds_pairs(probe):
+        check_size(text.count(b"\n"), 1)
+        return read_pairs("" if _COMMENT.match(line) else line for line in _lines(text))
     warnings: list[str] = []
     if separator is None:
         mark = hint[1].decode() if hint and hint[1] != b'"' else find_separator(probe, warnings)

@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from mixtests.data.files import names
 from mixtests.data.files.cells import statuses as coding
 from mixtests.data.files.cells import values as cells
-from mixtests.data.files.cells.dates import day_comes_first
+from mixtests.data.files.cells.dates import date_order
 from mixtests.data.files.cells.zones import as_timestamps
-from mixtests.data.files.choices import Choices
-from mixtests.data.files.records.previews import MOST_COLUMNS, counts_rows
+from mixtests.data.files.choices import Choices, flags
+from mixtests.data.files.names import Name
+from mixtests.data.files.previews import MOST_COLUMNS, counts_rows
 from mixtests.data.files.table import Table
+from mixtests.data.stress import column_of
 from mixtests.errors import InputError
 
 NO_LABEL = "(no label)"
@@ -49,7 +50,11 @@ def as_covariate(table: Table, name: str, column: pd.Series, choices: Choices) -
     warnings: list[str] = []
     day_first = choices.day_first
     if day_first is None and kind == cells.DATES:
-        day_first = day_comes_first([column], warnings)
+        day_first, unclear = date_order([column])
+        if unclear and day_first is None:
+            raise InputError(f"{unclear} Set the date order {flags('day_first')}, or {flags(day_first=False)}.")
+        if unclear:
+            warnings.append(f"{unclear} If they have the month first, say so {flags(day_first=False)}.")
     read = cells.read_values(column, choices.decimal, bool(day_first), table.typed)
     unreadable = (~np.isfinite(read.numbers) | read.bounded) & ~read.missing
     if unreadable.any() and len(codes) <= coding.MOST_LEVELS:  # Levels such as 1, 2, 3+ or 2a.
@@ -63,9 +68,10 @@ def offered(table: Table, rows: pd.DataFrame, choices: Choices) -> pd.DataFrame:
     """The columns of `rows` that could be covariates."""
     taken = {name for choice, name in choices.columns.items() if choice != "group"}
     found = {}
-    for name in dict.fromkeys([*rows.columns[:MOST_COLUMNS], *choices.covariates]):
-        chosen = name in choices.covariates
-        if not chosen and (name in taken or names.names_an_id(name) or names.names_an_event(name)):
+    covariates = [term if term in rows else column_of(term) for term in choices.covariates]
+    for name in dict.fromkeys([*rows.columns[:MOST_COLUMNS], *covariates]):
+        chosen = name in covariates
+        if not chosen and (name in taken or Name(name).of_ids or Name(name).of_events):
             continue
         try:
             column = as_covariate(table, name, rows[name], choices)[0]

@@ -2,20 +2,18 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from mixtests.arrays import Floats
-from mixtests.data.files.account import Account
-from mixtests.data.files.cells.values import (
-    NUMBERS,
-    Values,
-)
-from mixtests.data.files.choices import Choices
-from mixtests.data.files.records.times import Times, check, refuse
+from mixtests.arrays import Floats, Integers
+from mixtests.data.files.cells.values import NUMBERS, Values
+from mixtests.data.files.choices import flags
+from mixtests.data.files.records.account import Account
+from mixtests.data.files.records.times import IF_NO_END, Times, as_missing, check, refuse
 
 _CODE = re.compile(r"(?:9+[789]|8{3,}|7{3,})(?:\.9+)?|32767|65535|2147483647|4294967295")
-_NEGATIVE = "If it is a code for unknown, mark it as missing (--missing). For a unit that never ended, write 120+."
+_NEGATIVE = f"If it is a code for unknown, mark it as missing {flags('missing')}. {IF_NO_END}"
 
 
 @dataclass
@@ -37,26 +35,19 @@ class Spells:
     counts: Floats | None = None
     by_upper_bound: bool = False  # Each row reaches down to the bound before it, once that is known.
 
+    @cached_property
+    def ends_in(self) -> Integers:
+        """The row that says how each row's spell ended: its own, or that of its last piece."""
+        return np.arange(self.low.size)
 
-def _labelled_codes(account: Account, name: str, values: Floats, choices: Choices) -> bool:
-    """A time needs no value label, so one that has a label is rather a code."""
+
+def about_codes(account: Account, name: str, values: Floats) -> None:
+    """Values such as 9999 that stand far above the rest, or that have a label, which a time does not need."""
     labelled = account.table.value_labels.get(name, {})
-    codes = [code for code in labelled if isinstance(code, int | float) and (values[account.kept] == code).any()]
-    if not codes or 2 * len(codes) >= np.unique(values).size:
-        return False
-    written = [f"{code:.15g}" for code in codes]
-    flags = account.offer(f"Leave out {' and '.join(written)}", missing=(*choices.missing, *written))
-    account.warnings.append(
-        f"In {name!r}, {written[0]} has the label {labelled[codes[0]]!r}, and is used as a time. If it is a code, mark "
-        f"it as missing {flags}."
-    )
-    return True
-
-
-def about_codes(account: Account, name: str, values: Floats, choices: Choices) -> None:
-    """Values such as 9999 that stand far above the rest."""
-    if _labelled_codes(account, name, values, choices):
-        return
+    used = [code for code in labelled if isinstance(code, int | float) and (values[account.kept] == code).any()]
+    if used and 2 * len(used) < np.unique(values).size:
+        said = f"In {name!r}, {used[0]:.15g} has the label {labelled[used[0]]!r}, and is used as a time."
+        return account.suspect(said, as_missing(account.choices, *(f"{code:.15g}" for code in used)), firm=True)
     distinct, counts = np.unique(values[np.isfinite(values) & account.kept], return_counts=True)
     codes: list[str] = []
     while len(codes) < distinct.size - 3 and _CODE.fullmatch(code := f"{distinct[-1 - len(codes)]:.15g}"):
@@ -65,12 +56,8 @@ def about_codes(account: Account, name: str, values: Floats, choices: Choices) -
         least, repeats = distinct[-len(codes)], counts[-len(codes) :].sum()
         ratio, short = least / max(distinct[-len(codes) - 1], 1e-300), least < 100
         if ratio > (3 if repeats == 1 else 1.3) * (1 + short / 3) or (repeats >= 3 and not short and ratio > 1.02):
-            flags = account.offer(f"Leave out {' and '.join(codes)}", missing=(*choices.missing, *codes))
-            account.warnings.append(
-                f"In {name!r}, {' and '.join(codes)} ({account.listed(values >= least)}) may be a code for an unknown "
-                f"value, and is used as a time. If it is a code, mark it as missing {flags}."
-            )
-            return
+            said = f"In {name!r}, {' and '.join(codes)} ({account.listed(values >= least)}) is used as a time."
+            return account.suspect(f"{said} {IF_NO_END}", as_missing(account.choices, *codes), firm=True)
         codes.pop()
 
 
@@ -87,19 +74,19 @@ def close_class_gaps(account: Account, low: Floats, high: Floats) -> None:
         else:
             low[rows & (low > 0) & (np.isin(low - 1, classes[:, 1]) | (low == classes[0, 0]))] -= 1
         (a, b), shift = classes[1], int(from_zero)
-        account.notes.append(f"The classes are made to meet: {a:g}–{b:g} runs from {a - 1 + shift:g} to {b + shift:g}.")
+        account.note(f"The classes are made to meet: {a:g}–{b:g} runs from {a - 1 + shift:g} to {b + shift:g}.")
 
 
 def plain(times: Times, end: Values) -> Spells:
-    account, choices, name = times.account, times.choices, str(times.choices.column)
+    account, name = times.account, str(times.choices.column)
     check(account, name, end, np.zeros_like(end.missing), "missing", bounds=True)
     if end.kind == NUMBERS:
-        about_codes(account, name, end.numbers, choices)
-    low = end.numbers
+        about_codes(account, name, end.numbers)
+    account.sizes = low = end.numbers
     high = np.where(end.marked, np.inf, low if end.upper is None else np.where(end.bounded, end.upper, low))
     refuse(account, low < 0, name, "negative", _NEGATIVE)
     account.invalid(high < low, name, "an interval whose upper end is below its lower end")
     if end.upper is not None:
         close_class_gaps(account, low, high)
-        account.notes.append("A value such as <5 or 5–10 ended somewhere in that range.")
+        account.note("A value such as <5 or 5–10 ended somewhere in that range.")
     return Spells(times, end, low, high, end.unit, closes=low.copy())

@@ -7,34 +7,47 @@ import numpy as np
 import pandas as pd
 
 from mixtests.arrays import Flags, Floats
-from mixtests.data.files.account import Account
 from mixtests.data.files.cells import units, zones
-from mixtests.data.files.cells.dates import compact_dates, day_comes_first, stand_in_numbers
+from mixtests.data.files.cells.dates import compact_dates, stand_in_numbers
 from mixtests.data.files.cells.statuses import labels, says_unfinished
 from mixtests.data.files.cells.units import DAY
-from mixtests.data.files.cells.values import CLOCK_TIMES, DATES, NUMBERS, TEXT, Values, kind_of, read_values
-from mixtests.data.files.choices import Choices, flags_for
-from mixtests.data.files.records.previews import unit_of
+from mixtests.data.files.cells.values import CLOCK_TIMES, DATES, NUMBERS, TEXT, Values, read_values
+from mixtests.data.files.choices import ASK, Choices, Offer, flags
+from mixtests.data.files.previews import unit_of
+from mixtests.data.files.records.account import Account
+from mixtests.data.files.remarks import offer
 from mixtests.data.files.vocabulary import ERROR_CELL, OPEN_ENDS
 from mixtests.errors import InputError
 
-_GIVE_ZONE = "give their time zone (--time-zone), such as America/New_York, or UTC if the clocks never changed"
-_IF_NO_END = "If it means that no end came, write how long the unit had lasted when last seen, as in 120+."
+_GIVE_ZONE = f"give their time zone {flags('time_zone')}, such as America/New_York, or UTC if the clocks never changed"
+IF_NO_END = "If it means that no end came, write how long the unit had lasted when last seen, as in 120+."
 _STILL_RUNNING = "Write how long the unit had lasted when last seen, as in 120+: leaving it out loses the longest."
+
+
+def as_missing(choices: Choices, *codes: str) -> Offer:
+    return offer("it is a code for unknown", f"Leave out {' and '.join(codes)}", missing=(*choices.missing, *codes))
+
+
+def no_date(choices: Choices, *cells: str) -> str:
+    return f"Mark it as no date, and give the date of the data {flags(missing=(*choices.missing, *cells), as_of=ASK)}."
 
 
 def refuse(account: Account, which: Flags, name: str, cause: str, remedy: str = "") -> None:
     """Cells that are no times. One that is repeated is a code, which may mark just the longest."""
-    if codes := [cell for cell in account.codes(which, name) if not re.fullmatch(ERROR_CELL, cell, re.IGNORECASE)]:
-        advice = f"If it is a code for unknown, mark it as missing {flags_for(missing=tuple(codes))}. {_IF_NO_END}"
-        account.invalid(which & account.frame[name].astype("str").isin(codes).to_numpy(), name, cause, advice, False)
-    account.invalid(which, name, cause, remedy)
+    if not (which & account.kept).any():
+        return
+    cells = account.frame[name].astype("str")
+    errors = [cell for cell in cells[which].dropna().unique()[:100] if re.fullmatch(ERROR_CELL, cell, re.IGNORECASE)]
+    failed = which & cells.isin(errors).to_numpy()  # A formula that fails is a slip, however often.
+    if codes := account.codes(which & ~failed, name):
+        coded = which & cells.isin(codes).to_numpy()
+        account.invalid(coded, name, cause, IF_NO_END, as_missing(account.choices, *codes), slip=False)
+    account.invalid(which, name, cause, remedy, slip=True if (failed == which)[account.kept].all() else None)
 
 
 def check(account: Account, name: str, values: Values, exempt: Flags, missing: str, bounds: bool = False) -> None:
     """Account for the cells that give no number. `bounds` allows cells such as 12+ and <5."""
-    account.warnings += values.warnings
-    account.notes += values.notes
+    account.relay(values.warnings, values.notes)
     if values.stand_in is not None:
         account.leave_out(values.stand_in & values.missing & ~exempt, name, f"a stand-in for no date in {name!r}")
     account.leave_out(values.missing & ~exempt, name, missing)
@@ -42,7 +55,7 @@ def check(account: Account, name: str, values: Values, exempt: Flags, missing: s
         cause = {DATES: "not a valid date", CLOCK_TIMES: "not a clock time"}.get(values.kind, "text, not a number")
         cells = account.frame[name].astype("str")
         if said := [cell for cell in cells[unreadable].unique()[:100].tolist() if says_unfinished(str(cell))]:
-            dated = f"Mark it as no date {flags_for(missing=tuple(said[:5]))}, and give the date of the data (--as-of)."
+            dated = no_date(account.choices, *said[:5])
             remedy = f"It seems to mean that no end came. {dated if values.kind == DATES else _STILL_RUNNING}"
             account.invalid(unreadable & cells.isin(said).to_numpy(), name, cause, remedy, slip=False)
         refuse(account, unreadable, name, cause)
@@ -62,14 +75,9 @@ def _fill(into: Values, rows: Flags, other: Values) -> None:
 
 
 class Times:
-    def __init__(self, account: Account, choices: Choices) -> None:
-        self.account, self.choices = account, choices
-        self.zone = None if choices.time_zone is None else zones.find_zone(choices.time_zone)
-        self.day_first = choices.day_first
-        if self.day_first is None:
-            names = (choices.column, choices.start, choices.upper, choices.follow_up, choices.entry, choices.seen_by)
-            columns = [account.frame[name] for name in names if name in choices.columns.values()]
-            self.day_first = day_comes_first([each for each in columns if kind_of(each) == DATES], account.warnings)
+    def __init__(self, account: Account) -> None:
+        self.account, self.choices = account, account.choices
+        self.zone = None if self.choices.time_zone is None else zones.find_zone(self.choices.time_zone)
 
     def _values(self, cells: pd.Series, unit: str = "") -> Values:
         choices = self.choices
@@ -79,7 +87,7 @@ class Times:
         if choices.start and cells.name == choices.column and cells.dtype == "str":
             cells = cells.mask(cells.str.lower().isin(OPEN_ENDS), "")
         values = read_values(
-            cells, choices.decimal, bool(self.day_first), self.account.table.typed, unit, choices.day_hours
+            cells, choices.decimal, bool(choices.day_first), self.account.table.typed, unit, choices.day_hours
         )
         if values.kind != NUMBERS or not (choices.gaps or choices.start):
             return values
@@ -99,10 +107,10 @@ class Times:
         """With `like`, the column must be of the same kind, and takes its unit."""
         values = self._values(self.account.frame[name], unit_of(self.account.table, name))
         if values.working_time and values.day_hours is None:
-            flags = self.account.offer("A day has 8 hours, a week 5 days", day_hours=8)
-            values.warnings.append(
-                f"In {name!r}, a day is taken as 24 hours and a week as 7 days. A log of working time often means 8 "
-                f"hours and 5 days: if so, say it {flags}."
+            self.account.suspect(
+                f"In {name!r}, a day is taken as 24 hours and a week as 7 days.",
+                offer("it is a log of working time", "Take a day as 8 hours, and a week as 5 days", day_hours=8),
+                firm=True,
             )
         if like is None or values.missing.all():
             return values
@@ -128,7 +136,7 @@ class Times:
             _fill(end, rows, other)
             end.unit = end.unit or other.unit
         elif end.marked.any() and not self.choices.upper:
-            self.account.notes.append("A duration written as 12+ or >12 is censored.")
+            self.account.note("A duration written as 12+ or >12 is censored.")
         return end
 
     def _no_end(self, rows: Flags) -> str:
@@ -156,19 +164,19 @@ class Times:
         rows = end.missing & ~start.missing
         if as_of is None:
             if (rows & account.kept).any():
-                account.warnings.append(
+                account.warn(
                     f"{name!r} {self._no_end(rows)} in {account.listed(rows)}. If those units were still running, "
-                    "give the date on which the data were taken (--as-of DATE): leaving them out loses the longest "
-                    "durations."
+                    f"give the date on which the data were taken {flags(as_of=ASK)}: leaving them out loses the "
+                    "longest durations."
                 )
             return
         last = self.one(as_of, end, "The as-of date")
         if last.zoned is not None and start.zoned is not None and self.zone is None:
             last.zoned = np.array([start.zoned.any()])
         if (later := (end.numbers > last.numbers[0] + DAY * (end.kind == DATES)) & account.kept).any():
-            account.warnings.append(f"{name!r} is after the as-of date in {account.listed(later)}. Check that date.")
+            account.warn(f"{name!r} is after the as-of date in {account.listed(later)}. Check that date.")
         _fill(end, rows, last)
-        account.notes.append(f"A unit with no end was still running on {as_of}.")
+        account.note(f"A unit with no end was still running on {as_of}.")
 
     def _moments(self, values: Values, name: str) -> tuple[Floats, Floats]:
         """The earliest and latest moment that each date can mean."""
@@ -187,11 +195,11 @@ class Times:
             said = f"Some times state a time zone and others do not. For those that do not, {_GIVE_ZONE}."
             if (local % DAY).any():
                 raise InputError(said)
-            self.account.warnings.append(f"{said} They are read as UTC.")
+            self.account.warn(f"{said} They are read as UTC.")
 
     def _repeated_hour(self, unclear: Flags) -> None:
         if (unclear & self.account.kept).any():
-            self.account.warnings.append(
+            self.account.warn(
                 f"A time in {self.account.listed(unclear)} falls in the hour that the clocks repeated, so the duration "
                 "may be off by an hour. To settle it, write each time with its zone, as in 01:30 EST or 01:30-05:00."
             )
@@ -205,7 +213,7 @@ class Times:
         )
         if not crossing.any():
             return ""
-        self.account.warnings.append(
+        self.account.warn(
             f"Clocks changed in some countries during {self.account.listed(crossing)}. If the times are local, "
             f"{_GIVE_ZONE}."
         )
@@ -223,7 +231,7 @@ class Times:
             if (steps < 0).any() and (steps[steps < 0] < -DAY / 2).all():
                 early = early.copy()
                 early[rows[1:]] += DAY * np.cumsum(steps < 0)
-                self.account.warnings.append(f"Where {name!r} steps back, it is taken to have passed midnight.")
+                self.account.warn(f"Where {name!r} steps back, it is taken to have passed midnight.")
         return early
 
     def _past_midnight(self, start: Values, end: Values) -> Floats:
@@ -234,9 +242,9 @@ class Times:
         if np.fmax(start.numbers, end.numbers)[account.kept].max(initial=0) > day or not passed.any():
             return end.numbers
         if day == 1440:
-            account.warnings[:] = [each for each in account.warnings if each not in start.warnings + end.warnings]
+            account.remarks[:] = [each for each in account.remarks if each.said not in start.warnings + end.warnings]
             end.unit = "minutes"
-        account.warnings.append(
+        account.warn(
             f"The end is earlier in the day than the start in {account.listed(passed)}, and is taken to be on the next "
             "day. If any lasted 24 hours or more, add the dates."
         )

@@ -58,7 +58,7 @@ def _is_stamped(value: Any) -> bool:
 
 @cache
 def _bounds_and_counts(keys: tuple[str, ...]) -> tuple[str, str] | None:
-    bounds = [key for key in keys if names.has(key, _BOUNDS)]
+    bounds = [key for key in keys if names.Name(key).has(_BOUNDS)]
     counts = [key for key in keys if "counts" in names.words(key)]
     return (bounds[0], counts[0]) if len(bounds) == len(counts) == 1 else None
 
@@ -90,9 +90,9 @@ def _flattened(record: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
 @cache
 def _promise_of(name: str) -> int:
     """Of a key that holds numbers."""
-    if names.names_a_statistic(name):
+    if names.Name(name).of_statistics:
         return 0
-    return 3 if names.names_a_duration(name) else 2 if names.has(name, names.VALUES) else 1
+    return 3 if names.Name(name).timed else 2 if names.Name(name).has(names.VALUES) else 1
 
 
 def _items(value: Any) -> list[Any]:
@@ -215,7 +215,7 @@ def _table_of(listing: _Listing) -> Columns | list[list[Any]]:
     if (lists := sum(bool(_items(record.get(key))) for record in records)) > 1:
         answer["notes"].append(
             f"The {lists:,} lists {key!r} are pooled, each item with its record's other fields. One of those can tell "
-            "the lists apart (--group, --where)."
+            "the lists apart, as the group or in a filter."
         )
     if lists < len(records):
         answer["warnings"].append(f"Left out, as they have no list {key!r}: {len(records) - lists:,} of the records.")

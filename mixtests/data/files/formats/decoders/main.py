@@ -53,6 +53,8 @@ def main() -> None:
         answer.update(refusal.args[0])
     except MemoryError:
         answer["memory"] = True
+    except ImportError as error:
+        answer["memory" if "failed to map" in str(error) else "unloaded"] = str(error)[:200]
     except Exception as error:  # Each library has errors of its own for a damaged file.
         too_large = re.search("limit exceeded|(?i:alloc.*(memory|failed))|bad_alloc", str(error))
         answer["memory" if too_large else "damaged"] = str(error)[:200] or type(error).__name__

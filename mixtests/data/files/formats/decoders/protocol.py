@@ -11,8 +11,8 @@ from typing import Any
 
 Contents = tuple[str, Iterable[Any]]
 request: dict[str, Any] = {}
-# The last three are by column, or by choice, as on a `Table`.
-answer: dict[str, Any] = {"warnings": [], "notes": [], "value_labels": {}, "levels": {}, "declared": {}}
+# The last four are by column, or by choice, as on a `Table`.
+answer: dict[str, Any] = {"warnings": [], "notes": [], "value_labels": {}, "levels": {}, "units": {}, "declared": {}}
 
 
 class RefusalError(Exception):

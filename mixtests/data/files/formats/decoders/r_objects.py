@@ -12,7 +12,7 @@ from mixtests.data.files.formats.decoders.protocol import Contents, answer, chec
 
 _VECTORS = ("LGL", "INT", "REAL", "STR")
 _UTF8, _LATIN1 = 1 << 3, 1 << 2  # A string's flags.
-_SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+_UNITS = {"secs": "seconds", "mins": "minutes", "hours": "hours", "days": "days", "weeks": "weeks"}
 _PERIOD = {"minute": 60, "hour": 3600, "day": 86_400, "month": 2_629_800, "year": 31_557_600}  # lubridate's slots.
 _FIRST_DAY, _LAST_DAY = -719_162, 2_932_896  # 0001-01-01 and 9999-12-31, which the reader knows as no date.
 # For each type of a Surv object: the choice that each of its columns settles, and the meanings of its status codes.
@@ -116,8 +116,9 @@ class _Reader:
             moments = pd.Series(np.round(seconds * 1e6).astype("datetime64[us]"))
             return moments.array if "Date" in classes else moments.dt.tz_localize("UTC").array
         if "difftime" in classes:
-            cells = cells * _SECONDS[self.strings(attributes["units"])[0]]
-        elif "Period" in classes:
+            answer["units"][name] = _UNITS[self.strings(attributes["units"])[0]]
+            return cells
+        if "Period" in classes:
             cells = cells + sum(self.cells(attributes[slot]) * seconds for slot, seconds in _PERIOD.items())
         elif not {"Duration", "Interval"} & {*classes}:
             return self.labelled(name, cells, attributes)
@@ -151,6 +152,22 @@ class _Reader:
             self.survival(columns, attributes)
         return columns
 
+    def frequencies(self, node: Any, attributes: dict[str, Any]) -> Columns:
+        """R's table(), with a row a cell. The durations are the names along its first side that has numbers."""
+        import numpy as np
+        import pandas as pd
+
+        check_shape(len(node.value), len(attributes["dim"].value))
+        sides = {
+            name if not name.isdecimal() else f"value {name}": each
+            for name, each in self.members(attributes["dimnames"])
+        }
+        grids = np.meshgrid(*(self.cells(each) for each in sides.values()), indexing="ij")
+        found = {name: grid.ravel("F") for name, grid in zip(sides, grids, strict=True)}
+        numbers = (name for name in found if not np.isnan(pd.to_numeric(found[name], errors="coerce")).all())
+        answer["declared"] = {"column": next(numbers, next(iter(found))), "count": "Freq"}
+        return found | {"Freq": self.cells(node)}
+
     def columns(self, name: str, node: Any) -> Columns:
         """`name` is empty for the file's own object."""
         attributes = self.attributes(node)
@@ -160,6 +177,8 @@ class _Reader:
                 for each, cells in self.columns(f"{name} {part}".strip(), member).items():
                     found[each if each not in found else f"{each} ({len(found) + 1})"] = cells
             return found
+        if not name and "table" in self.strings(attributes.get("class")) and "dimnames" in attributes:
+            return self.frequencies(node, attributes)
         sides = len(attributes["dim"].value) if "dim" in attributes else 1
         if _kind(node) not in _VECTORS or sides > 2:
             note_unread(name)
@@ -178,8 +197,10 @@ def r_data(data: bytes) -> Contents:
     reader, found = _Reader(parsed.extra.encoding), _resolved(parsed.object)
     if _kind(found) in ("LIST", "VEC") and not reader.is_frame(found):
         members = reader.pairs(found) if _kind(found) == "LIST" else reader.members(found)
-        tables = {name: each for name, each in members if _kind(each) in _VECTORS or reader.is_frame(each)}
-        found = tables[choose(list(tables), lambda name: reader.is_frame(tables[name]))]
+        shown = [(name, each) for name, each in members if not name.startswith(".")]  # R hides .Random.seed too.
+        tables = {name: each for name, each in shown if _kind(each) in _VECTORS or reader.is_frame(each)}
+        longest = max(tables, key=lambda name: len(tables[name].value), default="")
+        found = tables[choose(list(tables), lambda name: reader.is_frame(tables[name]), longest)]
     if not (columns := reader.columns("", found)):
         raise refuse("The R file holds no data frame or vector. Save one with saveRDS, or as CSV.")
     return arrow_stream(pa.Table.from_pandas(pd.DataFrame(columns), preserve_index=False).to_batches())

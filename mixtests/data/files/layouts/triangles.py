@@ -1,6 +1,5 @@
 """A warranty triangle: a row a cohort, with the number shipped and the returns of each period since."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,20 +7,12 @@ import pandas as pd
 
 from mixtests.arrays import Flags, Floats, Integers
 from mixtests.data.files import names
-from mixtests.data.files.account import Remarks
 from mixtests.data.files.cells.periods import Period, in_periods, period_run
 from mixtests.data.files.cells.values import NUMBERS, missing_cells, read_values
-from mixtests.data.files.choices import EVERY_CELL, Choices, flags_for
-from mixtests.data.files.records.previews import (
-    MOST_COLUMNS,
-    PROBE,
-    finite,
-    holds_counts,
-    mentioned,
-    whole_column,
-    without_empty_rows,
-)
-from mixtests.data.files.records.steps import Layout
+from mixtests.data.files.choices import Choices
+from mixtests.data.files.layouts.layout import CERTAIN, Layout, without_empty_rows
+from mixtests.data.files.previews import MOST_COLUMNS, PROBE, look
+from mixtests.data.files.remarks import Remarks, offer
 from mixtests.data.files.table import Table, listed_rows, unique_names
 from mixtests.data.files.vocabulary import UNIT_OF_WORD
 from mixtests.errors import InputError
@@ -80,15 +71,16 @@ def _triangle(table: Table, choices: Choices) -> _Triangle | None:
         return None
     found = in_periods(heads)
     assert found is not None
-    whole = [name for name in [*leading, *table.columns[run.stop :]] if holds_counts(table, name)]
-    whole = [name for name in whole if name in leading[1:] or names.has(name, names.SHIPMENTS)]
-    sizes = max(whole, key=lambda name: (names.has(name, names.SHIPMENTS), finite(table, name).sum()), default=None)
-    named = sizes is not None and names.has(sizes, names.SHIPMENTS)
+    whole = [look(table, name) for name in [*leading, *table.columns[run.stop :]]]
+    whole = [each for each in whole if each.holds_counts and (each.name in leading[1:] or each.has(names.SHIPMENTS))]
+    sizes = max(whole, key=lambda each: (each.has(names.SHIPMENTS), each.finite.sum()), default=None)
+    named = sizes is not None and sizes.has(names.SHIPMENTS)
     if not _is_staircase(cells) and not (named and (found[0][0].calendar or np.isnan(cells).any())):
         return None
-    if names.has(heads[0], names.STATISTICS) or (sizes is None and names.names_a_duration(found[0][0].unit)):
+    if names.Name(heads[0]).has(names.STATISTICS) or (sizes is None and names.Name(found[0][0].unit).timed):
         return None
-    return _Triangle([name for name in leading if name != sizes], sizes, heads, found[0], cells)
+    size = sizes.name if sizes else None
+    return _Triangle([name for name in leading if name != size], size, heads, found[0], cells)
 
 
 def _ages(table: Table, triangle: _Triangle) -> Integers:
@@ -116,7 +108,7 @@ def _returns(triangle: _Triangle, inside: Flags, sizes: Floats, choices: Choices
     cells = np.where(inside, triangle.cells, np.nan)
     steps = np.diff(cells, axis=1)
     if (np.nansum(cells, axis=1) > sizes).any() and not (steps > 0).any() and not (cells > sizes[:, None]).any():
-        remarks.warnings.append(
+        remarks.warn(
             "The cells add up to more than their cohorts, and never rise, so they are read as the units that remain."
         )
         return -np.diff(pd.DataFrame(np.c_[sizes, cells]).ffill(axis=1), axis=1)
@@ -124,11 +116,8 @@ def _returns(triangle: _Triangle, inside: Flags, sizes: Floats, choices: Choices
     if choices.cumulative:
         return np.diff(pd.DataFrame(np.c_[0 * sizes, cells]).ffill(axis=1), axis=1)
     if rising and choices.cumulative is None:
-        flags = remarks.offer("Read them as running totals", cumulative=True)
-        remarks.warnings.append(
-            "No cohort's cells ever fall, and each is taken as further units. If they are running totals, say so "
-            f"{flags}."
-        )
+        totals = offer("they are running totals", "Read them as that", cumulative=True)
+        remarks.suspect("No cohort's cells ever fall, and each is taken as further units.", totals)
     return np.nan_to_num(cells)
 
 
@@ -140,22 +129,12 @@ def _refuse(table: Table, triangle: _Triangle, bad: Flags, cause: str) -> None:
         )
 
 
-def _unrolled(table: Table, choices: Choices, remarks: Remarks) -> Table:
-    if choices.stack is False or choices.column == EVERY_CELL or not (triangle := _triangle(table, choices)):
-        return table
-    columns = unique_names([*triangle.cohorts, "age", "next age", "units"])
-    if mentioned(table, choices) - set(columns):
-        remarks.offer("Read it as a triangle", column=None, count=None, start=None, upper=None)
-        remarks.warnings.append(
-            "The table looks like a triangle, with a row a cohort and a column a period. To read it so, choose none of "
-            "its columns."
-        )
-        return table
-    if triangle.sizes is None:
+def _unrolled(table: Table, choices: Choices) -> Table:
+    table, remarks = without_empty_rows(table), Remarks([])
+    if (triangle := _triangle(table, choices)) is None or triangle.sizes is None:
         raise InputError(_NEEDS_SIZES)
-    if (filled := without_empty_rows(table)) is not table:
-        return _unrolled(filled, choices, remarks)
-    sizes, ages = whole_column(table, triangle.sizes, choices), _ages(table, triangle)
+    columns = unique_names([*triangle.cohorts, "age", "next age", "units"])
+    sizes, ages = look(table, triangle.sizes).whole(choices), _ages(table, triangle)
     if not (known := np.isfinite(sizes)).all():
         raise InputError(
             f"Row {table.frame.index[~known][0]} of the triangle has no number in {triangle.sizes!r}. Correct it."
@@ -168,7 +147,7 @@ def _unrolled(table: Table, choices: Choices, remarks: Remarks) -> Table:
     _refuse(table, triangle, ~(returns.cumsum(axis=1) <= sizes[:, None]), f"passes the number in {triangle.sizes!r}")
     youngest = np.where(ages > 0, ages, np.inf).min(axis=1)
     if (late := (youngest > 1) & np.isfinite(youngest)).any():
-        remarks.warnings.append(
+        remarks.warn(
             f"The columns begin after the first period of {listed_rows(table.frame.index[late].tolist())}. No unit is "
             "taken to have ended before then."
         )
@@ -179,13 +158,12 @@ def _unrolled(table: Table, choices: Choices, remarks: Remarks) -> Table:
     added = dict(zip(columns[-3:], (np.maximum(low[rows, at], 0), high[rows, at], counts[rows, at]), strict=True))
     frame = table.frame[triangle.cohorts].iloc[rows].set_axis(columns[:-3], axis=1).assign(**added)
     unit = triangle.periods[0].unit
-    remarks.notes.append(
-        f"The table is read as a triangle: {triangle.sizes!r} is the size of each cohort, and each cell counts those "
-        f"that ended in that period. The rest were still running after the last. To read it as it stands, say so "
-        f"{flags_for(stack=False)}."
+    remarks.note(
+        f"{triangle.sizes!r} is the size of each cohort, and each cell counts those that ended in that period. The "
+        "rest were still running after the last."
     )
-    return replace(
-        table,
+    return table.changed(
+        *remarks.remarks,
         frame=frame,
         units=dict.fromkeys(columns[-3:-1], UNIT_OF_WORD.get(unit, unit if unit == "quarters" else "")),
         declared=dict(zip(("column", "upper", "count"), columns[-3:], strict=True)),
@@ -193,4 +171,9 @@ def _unrolled(table: Table, choices: Choices, remarks: Remarks) -> Table:
     )
 
 
-TRIANGLE = Layout(reshape=_unrolled)
+def triangle(table: Table, choices: Choices) -> Layout | None:
+    if (found := _triangle(table, choices)) is None:
+        return None
+    consumed = set(table.columns) - set(found.cohorts)
+    said = "The table has a row a cohort and a column a period"
+    return Layout(said, "a triangle", CERTAIN, consumed, lambda: _unrolled(table, choices), doubtful=False)

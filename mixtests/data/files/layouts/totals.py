@@ -1,16 +1,14 @@
 """Totals, subtotals and other summary rows among the data. Arithmetic tells them, so they need no label."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from mixtests.arrays import Flags, Floats
-from mixtests.data.files.account import Remarks
 from mixtests.data.files.cells.dates import matches
-from mixtests.data.files.cells.values import DATES, TEXT, kind_of, read_values
+from mixtests.data.files.cells.values import DATES, TEXT, kind_of
 from mixtests.data.files.choices import Choices
-from mixtests.data.files.records.previews import preview
+from mixtests.data.files.previews import look
+from mixtests.data.files.remarks import NOTE, Remark, offer
 from mixtests.data.files.table import Table, listed_rows
 from mixtests.data.files.vocabulary import STATISTIC, TOTAL
 
@@ -110,24 +108,25 @@ def _find_summaries(table: Table, column: str, values: Floats) -> tuple[Flags, F
     return found, strongly & present & ~found & (values > np.percentile(values[present], 75))
 
 
-def without_totals(table: Table, choices: Choices, remarks: Remarks) -> Table:
-    name = choices.count or str(choices.column)
-    if choices.keep_summaries or choices.gaps or preview(table, name).kind == DATES:
-        return table
-    if (choices.start or choices.upper) and not choices.count:
-        return table
-    values = read_values(table.frame[name], choices.decimal, typed=table.typed).numbers
-    found, suspect = _find_summaries(table, name, values)
-    if choices.count:  # A row with a time of its own is data, even if its count equals the sum of the others.
-        found &= np.isnan(read_values(table.frame[choices.column], choices.decimal, typed=table.typed).numbers)
-    rows = table.frame.index
+def _without(table: Table, name: str, times: str | None, choices: Choices) -> Table:
+    """`times` is the column of durations, if `name` is of their counts."""
+    found, suspect = _find_summaries(table, name, look(table, name).whole(choices))
+    if times and found.any():  # A row with a time of its own is data, even if its count is the sum of the others.
+        found &= np.isnan(look(table, times).whole(choices))
     if suspect.any():
-        remarks.warnings.append(
-            f"Used as data, though labelled like a total: {listed_rows(rows[suspect].tolist())}. If so, remove it."
-        )
+        rows = listed_rows(table.frame.index[suspect].tolist())
+        table = table.changed(Remark(f"Used as data, though labelled like a total: {rows}. If so, remove it."))
     if not found.any():
         return table
-    flags = remarks.offer("Keep the summary rows", keep_summaries=True)
-    remarks.notes.append(f"Rows that equal a sum or mean of other rows are left out, unless you keep them {flags}.")
-    skipped = table.skipped | dict.fromkeys(rows[found].tolist(), "a summary row")
-    return replace(table, frame=table.frame[~found], skipped=skipped)
+    keep = offer("they are data", "Keep the summary rows", keep_summaries=True)
+    said = Remark("Rows that equal a sum or mean of other rows are left out.", (keep,), NOTE)
+    return table.without(found, "a summary row").changed(said)
+
+
+def without_totals(table: Table, choices: Choices) -> Table:
+    name = choices.count or str(choices.column)
+    paired = choices.any_of("start", "upper") and not choices.count
+    if choices.keep_summaries or choices.gaps or paired or look(table, name).kind == DATES:
+        return table
+    times = choices.count and choices.column
+    return table.once(("totals", name, times, choices.decimal), lambda: _without(table, name, times, choices))

@@ -1,0 +1,1 @@
+"""From a table as it was written to one with a row for each record."""

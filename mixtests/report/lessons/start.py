@@ -104,7 +104,7 @@ WALK = Words(
     "On a higher peak",
     ("At the same place", "Lower down"),
     "Drag the start to the left, and watch the decision.",
-    "One component settles on the few smallest durations. That spike is an accident of the sample, yet it has the "
+    "One component settles on the very shortest duration. That spike is an accident of the sample, yet it has the "
     "highest likelihood. Judged by the usual start's critical value, the same data now reject.",
     "2·log LR",
 )

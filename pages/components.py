@@ -1,4 +1,6 @@
-from mixtests.dashboard.common import sections, shell
+import streamlit as st
+
+from mixtests.dashboard.common import ends, sections, shell
 from mixtests.dashboard.inputs import source
 from mixtests.dashboard.views.components import answer, criteria
 
@@ -8,7 +10,11 @@ LEAD = (
 
 with shell.page("components", LEAD), sections.results("components"):
     analysis = source.one_sample()
+    if analysis.no_failures:
+        ends.without_failures(analysis)
+        st.stop()
     answer.one_answer(analysis)
     answer.model_controls(analysis)
     answer.described(analysis)
+    ends.each_cause_tested(analysis)
     criteria.other_counts(analysis)

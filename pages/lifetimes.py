@@ -1,6 +1,6 @@
 import streamlit as st
 
-from mixtests.dashboard.common import sections, shell, show
+from mixtests.dashboard.common import ends, sections, shell, show
 from mixtests.dashboard.inputs import source
 from mixtests.dashboard.views import lifetimes
 
@@ -9,6 +9,9 @@ with (
     sections.results("lifetimes"),
 ):
     analysis = source.one_sample()
+    if analysis.no_failures:
+        ends.without_failures(analysis)
+        st.stop()
     with st.spinner("Weighing the models"):
         sections.concluded(analysis)
     controls, results = show.split(results_first=True)
@@ -18,5 +21,8 @@ with (
         analysis = lifetimes.asked(analysis)
         lifetimes.curve(analysis)
         lifetimes.decisions(analysis)
+    sections.draw(analysis, "causes")
     sections.draw(analysis, "conditions")
+    if ends.plot_is_wanted(analysis):
+        ends.probability_plot(analysis)
     lifetimes.takeaway(analysis)

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from mixtests.dashboard.common import sections, shell, show
+from mixtests.dashboard.common import ends, sections, shell, show
 from mixtests.dashboard.common.live import Status
 from mixtests.dashboard.inputs import choices, source
 from mixtests.dashboard.views.sample import answer, arrival, columns, controls, lineup, series, tests, weibull
@@ -14,6 +14,10 @@ with shell.page("sample", "Choose a file of your own, or try the examples."):
             series.overview(analysis)
             answer.what_was_read(analysis)
             st.stop()
+        if analysis.no_failures:
+            ends.without_failures(analysis)
+            answer.what_was_read(analysis)
+            st.stop()
         headline = answer.headline(analysis)
         answer.warnings(analysis)
         fitted, tested = st.columns(2, gap="medium")
@@ -25,6 +29,7 @@ with shell.page("sample", "Choose a file of your own, or try the examples."):
         which_column = later(lambda: columns.which_column(analysis))
     with sections.results("details"):
         fills += [section(analysis, "conditions"), which_column, section(analysis, "covariates")]
+        fills += [section(analysis, "causes"), later(lambda: ends.probability_plot(analysis))]
         fills += [section(analysis, "heterogeneity"), section(analysis, "units")]
         fills.append(section(analysis, "models", "The models that were weighed"))
         fills.append(section(analysis, "pictures", "More pictures"))

@@ -10,10 +10,12 @@ import pandas as pd
 
 from mixtests.analysis import saved, text
 from mixtests.analysis.results import Results
-from mixtests.analysis.sections import Section, section, sections
-from mixtests.analysis.settings import NAMES, Settings
+from mixtests.analysis.section import Section
+from mixtests.analysis.sections import section, sections
+from mixtests.analysis.settings import NAMES, Settings, covariates_as_text
 from mixtests.analysis.sources import File, as_source
 from mixtests.arrays import Column
+from mixtests.conclusion.wording.covariates import is_along_the_rows
 from mixtests.data.files.choices import DEFAULTS, OPTIONS
 from mixtests.diagnosis.result import FORMAT
 from mixtests.display import Block, Displayed
@@ -23,6 +25,7 @@ from mixtests.simulation.progress import ProgressLike, reporting
 from mixtests.version import __version__
 
 PathLike = str | os.PathLike[str]
+_NEED_AN_END = ("tests", "t_star", "model", "components", "at", "mission")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +39,7 @@ class Analysis(Results, Displayed):
     diagnosis : Diagnosis
         Every test.
     explanation : Explanation
-        The conclusion.
+        The conclusion. If no unit failed it is a `NoFailures`, and there is no diagnosis and no fit.
     fit : Fit
         The model of every table and number: yours if you chose one, and otherwise the conclusion's.
     answers : dict
@@ -61,8 +64,12 @@ class Analysis(Results, Displayed):
         if self.is_many:
             _ = self.series_labels
             return self
+        if self.no_failures:
+            if asked := [name for name in _NEED_AN_END if name in self.settings.given()]:
+                raise InputError(f"No unit failed, so nothing can be fitted or tested. Leave out {asked[0]}.")
+            return self
         _ = self.group_plan, self.plan, self.t_star
-        if self.settings.at and not self.premise.sample.covariates:
+        if not self.premise.sample.covariates and not all(map(is_along_the_rows, self.settings.at or ())):
             raise InputError("The sample has no covariates, so none can be given in `at`. Name them as covariates.")
         return self
 
@@ -73,8 +80,8 @@ class Analysis(Results, Displayed):
         return section(self, key)
 
     def to_frame(self) -> pd.DataFrame:
-        """What `--csv` writes: a row a test, or with `each` a row a series."""
-        found = self.section("series") or self.section("tests")
+        """What `--csv` writes: a row a test, with `each` a row a series, or without a failure the bounds."""
+        found = self.section("series") or self.section("tests") or self.section("numbers")
         assert found is not None
         return next(iter(found.downloads.values()))()
 
@@ -82,7 +89,7 @@ class Analysis(Results, Displayed):
         """Every option and setting, with the defaults."""
         found = {"file": self.source.name, **DEFAULTS, "where": None, **self.options}
         found |= vars(Settings()) | saved.written(self.settings)
-        found["at"] = ",".join(f"{name}={value}" for name, value in (self.settings.at or {}).items())
+        found["at"] = covariates_as_text(self.settings.at or {}, ",")
         found["no_explain"] = not found.pop("explain")
         return dict(saved.plain(found))
 
@@ -164,7 +171,7 @@ def analyse(
         `series` opens one. `explain=False` gives the verdict alone, and `t_star=True` adds the corrected statistics.
         In place of the conclusion's fit: a `model`, a number of `components` of the baseline (with `never_ends`), or
         the `second_reading`. The questions: `quantiles`, `survival_at`, `age`, `at` (covariates), `mission` and
-        `horizon`.
+        `horizon`. `paper` is that of the probability plot: "weibull", "lognormal" or "exponential".
 
     Returns
     -------

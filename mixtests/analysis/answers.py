@@ -1,6 +1,7 @@
 """The questions that suit a sample, and their answers in words."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,11 +9,13 @@ import pandas as pd
 
 from mixtests.analysis.settings import Settings
 from mixtests.conclusion.result import Explanation
+from mixtests.conclusion.wording.covariates import value_in_words
 from mixtests.conclusion.wording.phrases import follow_up, time_in_words
 from mixtests.data.files.reading import Reading
 from mixtests.fitting.answers.burn_in import mission_that_gains, worth_burn_in
 from mixtests.fitting.answers.decisions import burn_in_in_words
 from mixtests.fitting.answers.questions import BEFORE, BEYOND, NEVER_REACHED
+from mixtests.fitting.answers.ranges import ranges_in
 from mixtests.fitting.fit import Fit
 from mixtests.models.combinations import name_of
 from mixtests.words import format_number, format_percent, listed
@@ -29,6 +32,19 @@ _TITLES = {
 }
 
 
+def of_those(settings: Settings) -> dict[str, Any]:
+    """The age and the covariates at which the questions are asked."""
+    at: dict[str, Any] = {"covariates": dict(settings.at)} if settings.at else {}
+    return at | ({"age": settings.age} if settings.age else {})
+
+
+def whose(given: Mapping[str, Any]) -> str:
+    """`of_those` as the end of a title."""
+    values = listed([value_in_words(*each) for each in given.get("covariates", {}).items()])
+    age = f", from the age {given['age']:,.6g}" if given.get("age") else ""
+    return f"{age}, at {values}" if values else age
+
+
 class Question(NamedTuple):
     method: str
     arguments: list[Any]
@@ -38,10 +54,7 @@ class Question(NamedTuple):
     @property
     def title(self) -> str:
         """It names the age and covariates, so that no table can be read without them."""
-        age, covariates = self.given.get("age"), self.given.get("covariates", {})
-        title = f"{_TITLES[self.method][1]}, from the age {age:,.6g}" if age else _TITLES[self.method][0]
-        values = listed([f"{name} = {value}" for name, value in covariates.items()])
-        return f"{title}, at {values}" if values else title
+        return _TITLES[self.method][bool(self.given.get("age"))] + whose(self.given)
 
     def put_to(self, answering: Fit | Explanation) -> pd.DataFrame:
         table: pd.DataFrame = getattr(answering, self.method)(*self.arguments, **self.given)
@@ -73,11 +86,10 @@ def usual_mission(fit: Fit, reading: Reading) -> float | None:
 
 def questions(settings: Settings, why: Explanation, fit: Fit, reading: Reading) -> list[Question]:
     """A mission or horizon that is not given is a round time that suits the sample, if the question does."""
-    at: dict[str, Any] = {"covariates": dict(settings.at)} if settings.at else {}
-    of_those = at | ({"age": settings.age} if settings.age else {})
-    found = [Question("quantile", [list(settings.quantiles or USUAL_SHARES)], of_those)]
+    given, at = of_those(settings), of_those(replace(settings, age=0.0))
+    found = [Question("quantile", [list(settings.quantiles or USUAL_SHARES)], given)]
     if settings.survival_at:
-        found += [Question(each, [list(settings.survival_at)], of_those) for each in ("survival", "restricted_mean")]
+        found += [Question(each, [list(settings.survival_at)], given) for each in ("survival", "restricted_mean")]
     if settings.horizon is not None:
         found.append(Question("ends_to_come", [[settings.horizon]], {}))
     elif fit.premise.sample.running:
@@ -86,12 +98,14 @@ def questions(settings: Settings, why: Explanation, fit: Fit, reading: Reading) 
         found.append(Question("burn_in", [settings.mission], at))
     elif mission := usual_mission(fit, reading):
         found.append(Question("burn_in", [mission], at, volunteered=True))
-    if why.conclusion == "groups" if fit is why.fit else fit.components > 1:
+    if fit.components > 1 and (fit is not why.fit or why.conclusion == "groups"):
         found.append(Question("cutoffs", [], at, volunteered=True))
     return found
 
 
-def _rests_on(row: pd.Series) -> str:
+def rests_on(row: pd.Series) -> str:
+    if outside := ranges_in(row["note"]):
+        return f" This extrapolates, as {listed(outside)}: it rests on the form of the relation."
     if BEYOND in row["note"] or BEFORE in row["note"]:
         side = "beyond the follow-up" if BEYOND in row["note"] else "to before the earliest entry"
         return f" This extrapolates {side}, where the models differ most."
@@ -111,13 +125,13 @@ def quantile_in_words(share: float, row: pd.Series, age: float, unit: str) -> st
         return f"{never} Unless the risk rises after the follow-up, it takes {time_in_words(row['low'], unit)} or more."
     upper = "perhaps never" if np.isinf(row["high"]) else format_number(row["high"])
     found = f"{percent}{who} have ended by {further}{time_in_words(row['estimate'], unit)}"
-    return f"{found} (95% bounds {format_number(row['low'])} to {upper}).{_rests_on(row)}"
+    return f"{found} (95% bounds {format_number(row['low'])} to {upper}).{rests_on(row)}"
 
 
 def survival_in_words(time: float, row: pd.Series, age: float, unit: str) -> str:
     (who, further), (estimate, low, high) = _who(age, unit), map(format_percent, row.iloc[:3])
     span = f"{time:,.6g} {unit}".rstrip()
-    return f"{estimate}{who} last longer than {further}{span} (95% bounds {low} to {high}).{_rests_on(row)}"
+    return f"{estimate}{who} last longer than {further}{span} (95% bounds {low} to {high}).{rests_on(row)}"
 
 
 def mean_in_words(table: pd.DataFrame, unit: str) -> str:
@@ -152,7 +166,7 @@ def to_come_in_words(table: pd.DataFrame, unit: str) -> str:
     count = f"{row['estimate']:,.{int(row['estimate'] < 10)}f}"
     return (
         f"Of the {row['running']:,} units still running, about {count} will end within the next {horizon}. The count "
-        f"will lie between {row['low']:,.0f} and {row['high']:,.0f}, with 95% confidence.{_rests_on(row)}"
+        f"will lie between {row['low']:,.0f} and {row['high']:,.0f}, with 95% confidence.{rests_on(row)}"
     )
 
 
@@ -171,7 +185,7 @@ def cutoffs_in_words(table: pd.DataFrame, unit: str) -> list[str]:
 def in_sentences(table: pd.DataFrame, unit: str) -> list[str]:
     """For the answers that a table alone would not make plain. Empty for the others."""
     if "best" in table:
-        return [burn_in_in_words(table, f" {unit}".rstrip()) + _rests_on(table[table["best"]].iloc[0])]
+        return [burn_in_in_words(table, f" {unit}".rstrip()) + rests_on(table[table["best"]].iloc[0])]
     if "running" in table:
         return [to_come_in_words(table, unit)]
     return cutoffs_in_words(table, unit) if "long_misplaced" in table else []

@@ -1,5 +1,7 @@
 """A paragraph that says how a result was reached, ready to paste into a paper."""
 
+from mixtests.conclusion.ends import wording
+from mixtests.conclusion.ends.explanations import labelled_in
 from mixtests.conclusion.evidence.gathered import ORDER_SHARE
 from mixtests.conclusion.result import Explanation
 from mixtests.conclusion.wording.method import rule_in_words
@@ -45,6 +47,8 @@ def _observed(diagnosis: Diagnosis) -> str:
 
 
 def _compared(why: Explanation) -> str:
+    if labelled := labelled_in(why):
+        return f"That test leaves the causes aside. {wording.method(labelled.ends)} {why.headline}. {why.sentences[0]}"
     order = why.evidence.order
     text = (
         f"A rejection need not mean distinct groups (Mosler & Seidel, 2001, §5). {rule_in_words(why.evidence)} "

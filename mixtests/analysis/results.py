@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Generic, Self, TypeVar, overload
+from typing import Any, Generic, Self, TypeVar, cast, overload
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from mixtests.analysis.series import Series, columns_of_series, conclude_each, l
 from mixtests.analysis.settings import Settings, Stage
 from mixtests.analysis.sources import File, Frame, InMemory, Options, Source
 from mixtests.conclusion.columns import rank_columns
+from mixtests.conclusion.ends.no_failures import NoFailures, without_an_end
 from mixtests.conclusion.heterogeneity import Heterogeneity, compare_heterogeneity, has_frailty
 from mixtests.conclusion.result import Explanation, explain
 from mixtests.data.files.reading import Reading
@@ -120,6 +121,17 @@ class Results:
             return self.source.columns
         return self.reading.other_columns
 
+    @result(Stage.TESTED)
+    def no_failures(self) -> NoFailures | None:
+        """The bounds, if no unit failed. They are part of the conclusion, so without that the sample is refused."""
+        reading, settings = self.reading, self.settings
+        return without_an_end(reading.sample, None, settings.baseline, reading.unit) if settings.explain else None
+
+    @property
+    def is_tested(self) -> bool:
+        """Whether it is of one sample, with an end."""
+        return not self.is_many and self.no_failures is None
+
     @result(Stage.ASSUMED)
     def premise(self) -> Premise:
         settings = self.settings
@@ -162,6 +174,8 @@ class Results:
     def explanation(self) -> Explanation:
         if not self.settings.explain:
             raise InputError("This analysis was asked for no explanation. Leave out explain=False.")
+        if self.no_failures:
+            return cast(Explanation, self.no_failures)  # As `explain` gives it.
         return explain(self.verdict, progress=self.progress, among=self.settings.among)
 
     @result(Stage.FITTED)
@@ -186,7 +200,7 @@ class Results:
     @property
     def answering(self) -> Fit | Explanation:
         """What the questions are put to. A conclusion's bounds allow for the choice of model."""
-        return self.fit if self.is_chosen else self.explanation
+        return self.fit if self.is_chosen or not self.settings.explain else self.explanation
 
     @result(Stage.ASKED)
     def answers(self) -> dict[str, pd.DataFrame]:

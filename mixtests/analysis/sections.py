@@ -1,35 +1,27 @@
 """The sections of an analysis, in their order. The console, the JSON, the report and the pages all render this list."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from mixtests.analysis import answers, tables
+from mixtests.analysis import answers, causes, no_failures, tables
 from mixtests.analysis.methods import methods_paragraph, references_of
 from mixtests.analysis.results import Results
+from mixtests.analysis.section import Section
 from mixtests.conclusion.columns import summarise_columns
+from mixtests.conclusion.ends.explanations import DeadOnArrivalExplanation
 from mixtests.data.files.reading import Reading
 from mixtests.diagnosis.groups import summarise_groups
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.display import Block, plain_records
 from mixtests.fitting import cautions
+from mixtests.fitting.answers.stresses import stresses_in_words
 from mixtests.version import stamp
 
 _MOST_COLUMNS, _MOST_SERIES = 12, 50
 _JSON_KEYS = {"quantile": "quantiles"}  # Where they differ from the methods' names.
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    blocks: Sequence[Block]  # Paragraphs, and tables of text.
-    warnings: Sequence[str] = ()
-    facts: Callable[[], dict[str, Any]] = dict  # For the JSON.
-    downloads: dict[str, Callable[[], pd.DataFrame]] = field(default_factory=dict)
-    brief: Sequence[Block] | None = None  # What a short account has in place of the blocks.
-    key: str = ""
 
 
 def _by_index(frame: pd.DataFrame) -> dict[str, Any]:
@@ -49,7 +41,7 @@ def roles_in_words(reading: Reading) -> str:
 def _data(results: Results) -> Section:
     reading = results.reading
     warnings, assumed = list(reading.warnings), []
-    if not results.is_many:
+    if results.is_tested:
         warnings, assumed = warnings + results.verdict.warnings, results.verdict.assumptions
     facts = {"column": reading.description, "unit": reading.unit, "roles": reading.roles}
     facts |= {"notes": [*reading.notes, *assumed], "left_out": reading.left_out.to_dict("records")}
@@ -92,6 +84,10 @@ def _whose_fit(results: Results) -> str:
     text = f"You chose this model. The conclusion's is {why.finding.model.called}"
     if fit.premise.sample.n != why.fit.premise.sample.n:
         return f"{text}, which leaves some rows out."
+    if isinstance(why, DeadOnArrivalExplanation):
+        return f"{text}. Yours and its numbers leave out the {why.dead.count:,} units that are dead on arrival."
+    if fit.labelled != why.fit.labelled:
+        return f"{text}. Only one of the two uses the causes, so their likelihoods do not compare."
     behind = fit.bic - why.finding.model.bic
     return f"{text}, and yours is {abs(behind):,.1f} {'behind' if behind > 0 else 'ahead of'} that in BIC."
 
@@ -101,14 +97,14 @@ def _fit(results: Results) -> Section:
     own = why if why and not results.is_chosen else None
     title = own.finding.model.name if own else fit.name
     whole, short = (
-        tables.readable_answer(own, brief) if own else tables.readable_fit(fit.groups, fit, brief)
+        tables.readable_answer(own, brief) if own else tables.readable_fit(tables.parts_of(fit), fit, brief)
         for brief in (False, True)
     )
     at_the_means = ", at the covariates' means" if fit.premise.sample.covariates else ""
     about = f"{title}, with 95% bounds if that model is right{at_the_means}."
     chosen = [_whose_fit(results)] if results.is_chosen else []
     readings = [tables.readable_readings(own)] if own and len(own.readings) > 1 else []
-    numbers = own.levels if own and own.levels is not None else fit.groups
+    numbers = own.levels if own and own.levels is not None else tables.parts_of(own or fit)
     downloads = {"Fit": numbers.copy, "Rows with membership": lambda: tables.membership_rows(results.reading, fit)}
     return Section(
         title,
@@ -116,7 +112,7 @@ def _fit(results: Results) -> Section:
         cautions.of_maximum(fit),
         lambda: {"fit": {"name": title, "chosen": results.is_chosen, "groups": plain_records(fit.groups)}},
         downloads,
-        brief=readings or [*chosen, f"{about[:-1]}:", short],
+        brief=readings if readings and not fit.labelled else [*chosen, f"{about[:-1]}:", short],
     )
 
 
@@ -158,9 +154,13 @@ def _numbers(results: Results) -> Section:
 def _covariates(results: Results) -> Section | None:
     if not (covariates := results.premise.sample.covariates):
         return None
-    fit = results.fit
-    blocks: list[Block] = [f"Covariates: {covariates}.", tables.readable_coefficients(fit)]
-    return Section("The covariates", blocks, downloads={"Coefficients": fit.coefficient_table})
+    table, stresses = results.answering.coefficient_table(), results.answering.stress_table()
+    return Section(
+        "The covariates",
+        [" ".join([f"Covariates: {covariates}.", *stresses_in_words(stresses)]), tables.readable_coefficients(table)],
+        facts=lambda: {"stresses": plain_records(stresses)},
+        downloads={"Coefficients": table.copy},
+    )
 
 
 def _heterogeneity(results: Results) -> Section | None:
@@ -302,7 +302,10 @@ _OF_ONE_SAMPLE = {
     "fit": _Entry(_fit, _explained),
     "conditions": _Entry(_conditions, lambda results: results.reading.groups is not None, _explained),
     "numbers": _Entry(_numbers, _always, _explained),
+    "causes": _Entry(causes.by_cause, _always, _explained),
     "covariates": _Entry(_covariates, _always),
+    "probability": _Entry(lambda _: Section("Probability plot", [])),
+    "cause_tests": _Entry(causes.each_cause_tested, applies=_explained),
     "heterogeneity": _Entry(_heterogeneity),
     "columns": _Entry(_columns, applies=_explained),
     "units": _Entry(_units, _always),
@@ -316,10 +319,14 @@ _OF_ONE_SAMPLE = {
     "methods": _Entry(_methods),
 }
 _OF_MANY_SERIES = {"data": _Entry(_data, _always), "series": _Entry(_series, _always)}
+_WITHOUT_FAILURES = {key: _OF_ONE_SAMPLE[key] for key in ("data", "conclusion")}
+_WITHOUT_FAILURES["numbers"] = _Entry(no_failures.one_sided_bounds, _always)
 
 
 def _entries(results: Results) -> dict[str, _Entry]:
-    return _OF_MANY_SERIES if results.is_many else _OF_ONE_SAMPLE
+    if results.is_many:
+        return _OF_MANY_SERIES
+    return _OF_ONE_SAMPLE if results.is_tested else _WITHOUT_FAILURES
 
 
 def section(results: Results, key: str) -> Section | None:

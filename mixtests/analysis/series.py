@@ -10,6 +10,7 @@ import pandas as pd
 from mixtests.analysis.settings import Settings
 from mixtests.analysis.workers import in_parallel
 from mixtests.arrays import Floats
+from mixtests.conclusion.ends.no_failures import NoFailures
 from mixtests.conclusion.result import Explanation, explain
 from mixtests.data.files.reading import Reading
 from mixtests.data.sample import MIN_DURATIONS
@@ -129,6 +130,8 @@ def conclude(reading: Reading, settings: Settings) -> Concluded:
         why = explain(reading, **{name: getattr(settings, name) for name in names})
     except InputError as error:
         return Concluded(NOT_ANALYSED, str(error))
+    if isinstance(why, NoFailures):
+        return Concluded(why.conclusion, why.headline)
     diagnosis = why.diagnosis
     gain = why.fit.log_likelihood - diagnosis.null_fit.log_likelihood
     warnings = " ".join(diagnosis.warnings)

@@ -1,6 +1,7 @@
 """What a user decides about an analysis, apart from how the data are read."""
 
 import ast
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from enum import Enum
@@ -15,6 +16,8 @@ from mixtests.models.rounding import RULES
 from mixtests.procedures.registry import TESTS, TestLike, as_tests
 
 _COMBINATIONS: dict[str, Callable[..., Model]] = {"Groups": Groups, "Causes": Causes, "Delayed": Delayed}
+PAPER_NAMES = ("weibull", "lognormal", "exponential")
+_PAIR = re.compile(r'([^=\s].*?)=\s*(?:"((?:[^"]|"")*)"\s*|([^,=]*))(?:,[,\s]*|$)')
 
 
 class Stage(Enum):
@@ -58,6 +61,8 @@ class Settings:
     at: Mapping[str, Any] | None = None
     mission: float | None = None
     horizon: float | None = None
+
+    paper: str | None = None
 
     @classmethod
     def of(cls, **given: Any) -> "Settings":
@@ -121,13 +126,23 @@ def _words(name: str, value: Any) -> tuple[str, ...]:
 
 
 def _covariates(name: str, value: Any) -> dict[str, Any] | None:
-    """A mapping, or text such as "age=60, site=north"."""
+    """A mapping, or text such as `age=60, site=north`. A value that holds a comma or = stands in double quotes."""
     if isinstance(value, Mapping):
         return {str(key): each if isinstance(each, str) else _plain(each) for key, each in value.items()} or None
-    pairs = [part.rpartition("=") for part in plain_text(name, value).split(",") if part.strip()]
-    if not all(key.strip() for key, _, _ in pairs):
-        raise InputError(f"Give the covariates ({name}) as name=value, with commas between them, not as {value!r}.")
-    return {key.strip(): each.strip() for key, _, each in pairs} or None
+    text, found = plain_text(name, value).lstrip(", "), {}
+    while text:
+        if not (pair := _PAIR.match(text)):
+            raise InputError(f"Give the covariates ({name}) as name=value, with commas between them, not as {value!r}.")
+        found[pair[1].strip()] = pair[3].strip() if pair[2] is None else pair[2].replace('""', '"')
+        text = text[pair.end() :]
+    return found or None
+
+
+def covariates_as_text(values: Mapping[str, Any], joint: str = ", ") -> str:
+    def quoted(text: str) -> str:
+        return '"' + text.replace('"', '""') + '"' if set(text) & set(',="') else text
+
+    return joint.join(f"{name}={quoted(str(value))}" for name, value in values.items())
 
 
 def _plain(value: Any) -> Any:
@@ -160,4 +175,5 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "quantiles": lambda name, value: tuple(numbers(name, value, shares=True).tolist()),
     "survival_at": lambda name, value: tuple(numbers(name, value).tolist()),
     "at": _covariates,
+    "paper": lambda name, value: one_of(name, value, PAPER_NAMES),
 }

@@ -81,33 +81,44 @@ def _with_bounds(table: pd.DataFrame, name: str, last: float) -> list[str]:
     return found
 
 
+def parts_of(found: Fit | Explanation) -> pd.DataFrame:
+    """A row a cause if the fit has a law for each, and otherwise a row a group."""
+    return found.groups if (causes := found.causes) is None else causes
+
+
 def readable_fit(table: pd.DataFrame, fit: Fit, brief: bool = False) -> pd.DataFrame:
-    """A table of `groups`, with each number's bounds in brackets. `brief` keeps what the headline speaks of."""
-    names = [name for name in table if f"{name}_low" in table and (name != "share" or fit.components > 1)]
-    if brief:
-        centre = ("mean", "rate") if by_means(fit) else ("median",)
-        names = [name for name in names if name in ("share", "share_seen", "threshold", *centre)]
+    """A table of `parts_of`, with each number's bounds in brackets. `brief` keeps what the headline speaks of."""
+    names = [name for name in table if f"{name}_low" in table and (name != "share" or table[name].min() < 1)]
+    if brief and "ends" not in table:
+        kept = ["share", "share_seen", "threshold", *(("mean", "rate") if by_means(fit) else ("median",))]
+        kept += list(fit.estimates) if len(table) == 1 else []
+        names = [name for name in names if name in kept]
     titles = {
         "share": "Share of the population" if "share_seen" in table else "Share",
         "share_seen": "Share of those seen",
         "σ": "σ",
     }
     shown = {titles.get(name, capitalised(name)): _with_bounds(table, name, follow_up(fit)) for name in names}
-    if not brief:
-        shown = {"Law": list(table["law"])} | shown
     if "flag" in table and any(table["flag"]):
         shown["Caution"] = list(table["flag"])
+    if len(table) == 1:
+        return pd.DataFrame(shown, pd.Index(table["law"].map(capitalised), name="Law"))
+    if not brief or "ends" in table:
+        shown = {"Law": list(table["law"])} | shown
+    if "ends" in table:
+        shown = {"Ends": [f"{ends:,}" for ends in table["ends"]]} | shown
     labels = [
         ", group ".join(map(str, e[: 1 + (fit.components > 1)])) if isinstance(e, tuple) else str(e)
         for e in table.index
     ]
-    return pd.DataFrame(shown, pd.Index(labels, name=capitalised(str(table.index.names[0]))))
+    frame = pd.DataFrame(shown, pd.Index(labels, name=capitalised(str(table.index.names[0]))))
+    return frame.rename(index={"0": "at zero"}) if frame.index.name == "Group" else frame
 
 
 def readable_answer(why: Explanation, brief: bool = False) -> pd.DataFrame:
     """The conclusion's groups, or its levels along the rows."""
     if (levels := why.levels) is None:
-        return readable_fit(why.groups, why.fit, brief)
+        return readable_fit(parts_of(why), why.fit, brief)
     name = str(levels.columns[0])
     shown = {capitalised(name): _with_bounds(levels, name, follow_up(why.fit))}
     return pd.DataFrame(shown, levels.index.map(capitalised).rename("Part"))
@@ -129,8 +140,10 @@ def readable_readings(why: Explanation) -> pd.DataFrame:
     )
 
 
-def readable_coefficients(fit: Fit) -> pd.DataFrame:
-    table = fit.coefficient_table().map("{:.4g}".format)
+def readable_coefficients(numbers: pd.DataFrame) -> pd.DataFrame:
+    table = numbers.drop(columns="cause", errors="ignore").map("{:.4g}".format, na_action="ignore")
+    if "cause" in numbers:
+        table.index = [f"{term}, on {cause}" for term, cause in numbers["cause"].items()]
     shown = {
         "Log time ratio": table["coefficient"],
         "Standard error": table["standard_error"],
@@ -140,7 +153,7 @@ def readable_coefficients(fit: Fit) -> pd.DataFrame:
         shown["Hazard ratio"] = (
             table["hazard_ratio"] + " (" + table["hazard_ratio_low"] + " to " + table["hazard_ratio_high"] + ")"
         )
-    return pd.DataFrame(shown).rename_axis("Term")
+    return pd.DataFrame(shown).fillna("").rename_axis("Term")
 
 
 def readable_heterogeneity(found: Heterogeneity) -> pd.DataFrame:

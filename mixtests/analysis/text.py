@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from mixtests.analysis.sections import Section
+from mixtests.analysis.section import Section
 from mixtests.display import Block, printable
 
 WIDTH = 110

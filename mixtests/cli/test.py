@@ -9,6 +9,7 @@ from typing import Any
 
 from mixtests import waiting
 from mixtests.analysis.analysis import Analysis, analyse, open_analysis
+from mixtests.analysis.settings import PAPER_NAMES
 from mixtests.analysis.sources import File
 from mixtests.cli.common import list_of, write_table
 from mixtests.cli.reading import add_reading_arguments, given_options, source_of
@@ -60,6 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--mission", type=float, metavar="TIME", help="find the best burn-in for a mission this long")
     add("--horizon", type=float, metavar="TIME", help="count the ends to come within this time")
     add("--model", help="take them from this model instead, such as weibull or 'Groups(weibull, never)'")
+    add("--paper", choices=PAPER_NAMES, help="of the report's probability plot; default: the one that suits the fit")
     output = parser.add_argument_group("output, and saved analyses")
     output.add_argument("--full", action="store_true", help="print every section and every test")
     output.add_argument("--json", action="store_true", help="print one JSON object")

@@ -17,6 +17,7 @@ from mixtests.words import listed
 MOST_LEVELS = 50
 MOST_TERMS = 100
 ENDS_A_TERM = 3  # Fewer observed ends than this for each coefficient, and the fit mostly repeats the data.
+OUTSIDE = "is outside the sample's range"
 _COLLINEAR = 1e-7  # The share of a column's spread that the earlier columns leave unexplained.
 
 
@@ -96,7 +97,7 @@ class Covariates:
             if not column.min() - slack <= terms[name] <= column.max() + slack:
                 own = self.in_own_units(name)
                 low, high = (f"{end:.6g}" if own.dtype.kind in "fiub" else end for end in (own.min(), own.max()))
-                found[column_of(name)] = f"{column_of(name)} is outside the sample's range, {low} to {high}"
+                found[column_of(name)] = f"{column_of(name)} {OUTSIDE}, {low} to {high}"
         return list(found.values())
 
     def whitened_at(self, values: object) -> Floats:

@@ -15,7 +15,7 @@ _TAIL = 10.0 ** np.arange(-6, -1)
 _PERCENTS = (0.1, 0.5, 0.9, *_TAIL[::-1], 0.99, 0.999, 0.05, 0.2, 0.3, 0.7, 0.02, 0.95, 0.8, 0.4, 0.6, 0.03, 0.9999)
 _SHARES = (*_PERCENTS, *(5 * _TAIL[:-1]), *(2 * _TAIL[:-1]), 0.15, 0.98)
 _FINE = np.concatenate([np.outer(_TAIL, np.arange(1, 10)).ravel(), np.arange(1, 10) / 10, [0.95, 0.99, 0.999]])
-_LABELS = 22  # That the height of a plot has room for.
+_LABEL = 26  # Pixels of a figure's height that each one needs.
 FRAME = {"showline": True, "mirror": True, "linecolor": GREY, "ticks": "outside", "tickcolor": GREY, "showgrid": True}
 GRID, FINE_GRID = faint(GREY, 0.38), faint(GREY, 0.14)
 
@@ -28,12 +28,12 @@ class Paper(NamedTuple):
     def height(self, ended: Any) -> Floats:
         return self.scale(np.clip(np.asarray(ended, float), 1e-30, 1 - 1e-15))
 
-    def share_axis(self, low: float, high: float) -> dict[str, Any]:
+    def share_axis(self, low: float, high: float, pixels: int) -> dict[str, Any]:
         """Between two heights."""
         ticks: dict[float, float] = {}
         shares, fine = (_SHARES, _FINE) if self.log_time else ((0.0, *_SHARES), _FINE[_FINE >= 0.1])
         for share, at in zip(shares, self.height(shares).tolist(), strict=True):
-            if low <= at <= high and all(abs(at - other) > (high - low) / _LABELS for other in ticks):
+            if low <= at <= high and all(abs(at - other) > (high - low) * _LABEL / pixels for other in ticks):
                 ticks[at] = share
         labels = [np.format_float_positional(100 * share, 6, trim="-") + "%" for share in ticks.values()]
         minor = {"tickvals": self.height(fine), "showgrid": True, "gridcolor": FINE_GRID}

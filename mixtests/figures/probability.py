@@ -11,13 +11,14 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from mixtests.arrays import Flags, Floats
+from mixtests.conclusion.wording.covariates import value_in_words
 from mixtests.data.labels import cause_title
 from mixtests.data.stress import column_of
 from mixtests.diagnosis import curves
 from mixtests.errors import InputError, one_of
 from mixtests.figures.paper import PAPERS, Paper
 from mixtests.figures.sample import HEIGHT, duration_title
-from mixtests.figures.style import GREY, PALETTE, Trace, axis, band, dots, figure, line, rule
+from mixtests.figures.style import BLUE, GREY, ORANGE, PALETTE, Trace, axis, band, dots, figure, line, rule
 from mixtests.fitting.aalen_johansen import aalen_johansen
 from mixtests.fitting.answers.causes import CauseAnswers
 from mixtests.fitting.answers.questions import At
@@ -52,6 +53,7 @@ class Series:
     whole: bool = False  # Whether it combines the others.
     banded: bool = True
     dash: str = "solid"
+    colour: str = ""  # By default that of its place.
 
 
 def _ended(answers: CauseAnswers, covariates: At, times: Floats) -> Floats:
@@ -141,14 +143,14 @@ def _levels(fit: Fit) -> list[tuple[dict[str, object], Flags]]:
 
 
 def _at_level(answers: CauseAnswers, values: Mapping[str, object], about: str) -> Series:
-    name = ", ".join(f"{plain(key)} {plain(f'{e:g}' if isinstance(e, float) else e)}" for key, e in values.items())
+    name = ", ".join(plain(value_in_words(key, value, " ")) for key, value in values.items())
     life = answers.quantile(0.1, covariates=values).iloc[0]
     shown = [format_number(life[column]) for column in ("estimate", "low", "high")]
     return Series(f"<b>{name}</b>, {about}: B10 {shown[0]} ({shown[1]}–{shown[2]})", partial(_ended, answers, values))
 
 
 def _traces(series: Series, number: int, paper: Paper, at: Floats, floor: float, banded: bool) -> list[Trace]:
-    colour, values = _INK if series.whole else _COLOURS[number % len(_COLOURS)], series.ended(at)
+    colour, values = series.colour or (_INK if series.whole else _COLOURS[number % len(_COLOURS)]), series.ended(at)
     estimate, low, high = paper.height(values)
     group: dict[str, Any] = {"legendgroup": str(number)}
     told = group | {"hovertemplate": "%{x:.4g}: %{customdata:.3%}<extra></extra>"}
@@ -170,7 +172,7 @@ def _traces(series: Series, number: int, paper: Paper, at: Floats, floor: float,
 def _drawn(
     found: list[Series], paper: Paper, unit: str, title: str, captions: list[str], reach: float = 0
 ) -> go.Figure:
-    """`reach` is a time that must be in view."""
+    """`reach` is a time that must be in view. Without a title it is a small picture, to stand beside words."""
     times = np.concatenate([*(each.times for each in found), *(each.suspended for each in found), [reach]])
     first = min((each.times.min() for each in found if each.times.size), default=times[times > 0].min())
     pad = min(max((times.max() / first) ** 0.08, 1.02), 2)
@@ -189,6 +191,9 @@ def _drawn(
     traces.sort(key=lambda trace: ["none", "lines", "markers"].index(trace["mode"]))
     if marked:
         traces.append(dots([np.nan], [np.nan], "Suspensions", GREY, 8, "triangle-right-open"))
+    across = paper.time_axis(duration_title(plain(unit)), left, right)
+    if not title:
+        return figure(traces, across, paper.share_axis(low, high, HEIGHT), HEIGHT, meta={"curve": "paper"})
     above, below = (
         46 + 18 * len(captions),
         62 + _LEGEND_ROW * sum(1 + e.name.count("<br>") for e in found) + _LEGEND_ROW * bool(marked),
@@ -197,8 +202,8 @@ def _drawn(
     legend = {"x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "font": {"size": 12}, "tracegroupgap": 0}
     return figure(
         traces,
-        paper.time_axis(duration_title(plain(unit)), left, right),
-        paper.share_axis(low, high),
+        across,
+        paper.share_axis(low, high, _PLOT + 100),
         _PLOT + above + below,
         title=heading | {"subtitle": {"text": "<br>".join(captions), "font": {"size": 12}}},
         legend=legend | {"bgcolor": _CLEAR},
@@ -268,6 +273,14 @@ def probability_plot(
         found.append(Series(plain(label), partial(_unbounded, other), banded=False, dash="dash"))
     chosen = PAPERS[paper_for(fit) if paper is None else one_of("paper", paper, PAPERS)]
     return _drawn(found, chosen, unit, _title(name, fit), captions, reach)
+
+
+def small_plot(answers: CauseAnswers, fits: Mapping[str, Fit], unit: str) -> go.Figure:
+    """On Weibull paper. `answers` give the line and the band of the last fit."""
+    *others, (name, fit) = fits.items()
+    own = _observed(Series(plain(name), partial(_ended, answers, None), colour=ORANGE), rows_in_order(fit.premise))
+    beside = [Series(plain(k), partial(_unbounded, e), banded=False, dash="dash", colour=BLUE) for k, e in others]
+    return _drawn([own, *beside], PAPERS["weibull"], unit, "", [])
 
 
 def conditions_plot(fits: Mapping[str, Fit], paper: str | None = None, unit: str = "", name: str = "") -> go.Figure:

@@ -157,25 +157,6 @@ def time_on_test(premise: Premise, limits: tuple[Floats, Floats] | None) -> go.F
     return figure(traces, ends, axis("Gap in time on test"), HEIGHT, shapes=[rule("y", 0)])
 
 
-def weibull_plot(premise: Premise, fits: Fits, unit: str) -> go.Figure:
-    points = curves.survival(premise)
-    times, hazards = points.times, -np.log(np.minimum(points.shares, 1 - 1e-15))
-    span = (times[0] / 1.2, times[-1] * 1.2)
-    lines = _fit_lines(premise, fits, np.geomspace(*span, 200), "sf")
-    for trace in lines:
-        trace["y"] = -np.log(np.clip(trace["y"], 1e-300, 1 - 1e-15))
-    shares = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.2, 0.5, 0.9, 0.999])
-    ticks = {"tickvals": -np.log1p(-shares), "ticktext": [f"{100 * share:.4g}%" for share in shares]}
-    ended = axis("Share ended", (hazards[0] / 1.5, hazards[-1] * 1.5), log=True) | ticks
-    return figure(
-        [dots(times, hazards, "Sample", GREY), *lines],
-        axis(duration_title(unit), span, log=True),
-        ended,
-        HEIGHT,
-        meta={"curve": "cumulative hazard"},
-    )
-
-
 def null_distribution(outcome: Outcome, alpha: float) -> go.Figure:
     """On the scale on which the test ranks samples. The extreme half per cent at each end is left out."""
     law = outcome.law

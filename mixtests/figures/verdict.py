@@ -11,6 +11,7 @@ from mixtests.diagnosis import curves
 from mixtests.diagnosis.outcome import WAITING, Outcome
 from mixtests.diagnosis.region import Region
 from mixtests.diagnosis.verdict import VERDICT_TEST
+from mixtests.figures.paper import PAPERS
 from mixtests.figures.style import BLUE, GREEN, GREY, ORANGE, axis, dots, faint, figure, line, rule
 from mixtests.fitting.premise import Premise
 from mixtests.words import format_p
@@ -73,7 +74,7 @@ def with_truth(picture: go.Figure, premise: Premise, survival: Callable[[Floats]
     drawn = picture.layout.meta
     if not drawn:
         return picture
-    own, at = curves.estimate(premise), np.asarray(picture.data[-1].x, float)
+    own, at = curves.estimate(premise), np.asarray(list(picture.select_traces({"mode": "lines"}))[-1].x, float)
     at_start, unseen = survival(np.array(own.start)), survival(np.array(own.end)) if own.end < np.inf else 0.0
 
     def running(times: Floats) -> Floats:
@@ -82,5 +83,5 @@ def with_truth(picture: go.Figure, premise: Premise, survival: Callable[[Floats]
     if drawn["curve"] == "counts":
         heights = np.sqrt(drawn["units"] * np.maximum(running(at) - running(at * np.exp(1e-4)), 0) / 1e-4)
     else:
-        heights = running(at) if drawn["curve"] == "survival" else -np.log(running(at))
+        heights = running(at) if drawn["curve"] == "survival" else PAPERS["weibull"].height(1 - survival(at))
     return go.Figure(picture).add_trace(line(at, heights, "Truth", GREEN, "dashdot"))

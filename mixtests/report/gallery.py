@@ -12,6 +12,7 @@ from mixtests.conclusion.wording.phrases import follow_up
 from mixtests.diagnosis.curves import band_request, residual_gap, time_on_test_gap
 from mixtests.diagnosis.region import Region, region_of
 from mixtests.figures import series, verdict
+from mixtests.figures.probability import conditions_plot, probability_plot
 from mixtests.figures.sample import is_wide, null_distribution
 from mixtests.fitting.fit import Fit
 from mixtests.models.baselines import EXPONENTIAL
@@ -59,7 +60,8 @@ def _fit(analysis: Analysis) -> list[Picture]:
 
 def open_region(analysis: Analysis) -> Region | None:
     """Unless the conclusion is something that two groups of the baseline cannot describe."""
-    why = analysis.explanation
+    if not analysis.is_tested or (why := analysis.explanation).fit.labelled:
+        return None
     is_about_them = why.conclusion == "homogeneous" or why.claims["mixture"] == "yes"
     return region_of(why.evidence.premise) if is_about_them and why.conclusion not in ("order", "outlier") else None
 
@@ -89,6 +91,18 @@ def _further(analysis: Analysis) -> list[Picture]:
 def _conditions(analysis: Analysis) -> list[Picture]:
     compared = analysis.conditions
     return [draw.conditions_picture(compared.found, analysis.reading.unit)] if isinstance(compared, Compared) else []
+
+
+def _on_paper(analysis: Analysis) -> list[Picture]:
+    settings, fit = analysis.settings, analysis.fit
+    drawn = settings.paper, analysis.reading.unit, analysis.title
+    answers = draw.on_paper(analysis.explanation, fit) if settings.explain else fit
+    caption = "Dots are the ends at their median ranks, adjusted for the units that were suspended or not yet watched."
+    found = [Picture("The fit", caption, probability_plot(answers, *drawn, settings.at))]
+    if settings.explain and isinstance(compared := analysis.conditions, Compared):
+        caption = "The conditions are fitted together, and their bounds are in their table."
+        found.append(Picture("Each condition", caption, conditions_plot(compared.found.fits, *drawn)))
+    return found
 
 
 def _covariates(analysis: Analysis) -> list[Picture]:
@@ -131,6 +145,7 @@ _BY_SECTION: dict[str, Callable[[Analysis], list[Picture]]] = {
     "fit": _fit,
     "conditions": _conditions,
     "covariates": _covariates,
+    "probability": _on_paper,
     "units": lambda analysis: [draw.units_picture(analysis.units)] if analysis.units else [],
     "pictures": _further,
     "tests": _tests,

@@ -18,6 +18,8 @@ from mixtests.diagnosis.units import UnitComparison
 from mixtests.errors import plain_text
 from mixtests.figures import explanation, regression
 from mixtests.figures import sample as draw
+from mixtests.figures.probability import incidence_plot, small_plot
+from mixtests.fitting.answers.causes import CauseAnswers
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.premise import Premise
 
@@ -43,11 +45,14 @@ def _log_time(fits: Mapping[str, Fit], unit: str, premise: Premise | None = None
     return Picture("Histogram of log time", caption, draw.log_time_histogram(premise or fit.premise, fits, unit, fit))
 
 
-def _probability_plot(fits: Mapping[str, Fit], unit: str) -> Picture:
-    caption = (
-        "Dots are the sample's own curve. Any one Weibull population is a straight line, whose slope is its shape."
-    )
-    return Picture("Weibull probability plot", caption, draw.weibull_plot(list(fits.values())[-1].premise, fits, unit))
+def on_paper(why: Explanation, fit: Fit) -> CauseAnswers:
+    """Whose line and band a probability plot of this fit has: the conclusion's, if that has a law."""
+    return why if fit is why.fit and not why.from_own_curve else fit
+
+
+def _probability_plot(why: Explanation, fits: Mapping[str, Fit], unit: str) -> Picture:
+    caption = "Dots are the ends, and the band is at 95%. Any one Weibull population is a straight line."
+    return Picture("Weibull probability plot", caption, small_plot(on_paper(why, list(fits.values())[-1]), fits, unit))
 
 
 def _survival(fits: Mapping[str, Fit], unit: str) -> Picture:
@@ -64,16 +69,19 @@ def fit_pictures(fits: Mapping[str, Fit], unit: str) -> list[Picture]:
         found.insert(
             0, Picture("Histogram", "The longest durations are left out.", draw.histogram(premise, fits, unit))
         )
-    return [*found, _probability_plot(fits, unit)]
+    return found
 
 
 def main_picture(why: Explanation, fits: Mapping[str, Fit], unit: str) -> Picture:
     """The one that shows most of these fits, given how much of the sample was seen to end."""
+    if (fit := list(fits.values())[-1]).labelled and len(fit.cause_names) > 1:
+        caption = "The share that each cause has ended: the fit with its 95% band, and the sample's own steps."
+        return Picture("The causes", caption, incidence_plot(on_paper(why, fit), unit))
     heaped = why.evidence.heaps and why.limit is None  # Heaps are shown as they were recorded.
-    premise = why.diagnosis.premise if heaped else list(fits.values())[-1].premise
+    premise = why.diagnosis.premise if heaped else fit.premise
     if premise.sample.censored <= _MOSTLY_SEEN * premise.sample.n and not estimate(premise).spans.overlap:
         return _log_time(fits, unit, premise)
-    return _probability_plot(fits, unit) if draw.is_wide(fits.values()) else _survival(fits, unit)
+    return _probability_plot(why, fits, unit) if draw.is_wide(fits.values()) else _survival(fits, unit)
 
 
 def conditions_picture(found: ConditionComparison, unit: str) -> Picture:

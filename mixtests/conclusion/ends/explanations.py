@@ -104,8 +104,16 @@ class LabelledExplanation(Explanation):
 
     @cached_property
     def notes(self) -> list[str]:
-        aside = f"With the labels left aside: {_lowered(self.plain.headline)}."
-        return [*labels.notes(self.ends.sample, self.fit.model, labelled=True), *self.ends.flags, aside]
+        return [*labels.notes(self.ends.sample, self.fit.model, labelled=True), *self.ends.flags, self.aside]
+
+    @property
+    def aside(self) -> str:
+        return f"With the labels left aside: {_lowered(self.plain.headline)}."
+
+    @property
+    def plain_matters(self) -> bool:
+        """Whether it found what no law for each cause allows for: a change along the rows, a stray row, a time-out."""
+        return self.plain.conclusion in ("order", "outlier") or self.plain.limit is not None
 
     @property
     def causes(self) -> pd.DataFrame:
@@ -254,6 +262,11 @@ class DeadOnArrivalExplanation(Explanation):
             " ".join([*self.sentences, *self.notes]),
             self.groups.filter(regex="^(share|median|law)"),
         ]
+
+
+def labelled_in(why: Explanation) -> LabelledExplanation | None:
+    found = why.plain if isinstance(why, DeadOnArrivalExplanation) else why
+    return found if isinstance(found, LabelledExplanation) else None
 
 
 def _lowered(headline: str) -> str:

@@ -95,6 +95,16 @@ def _advice(ends: LabelledEnds) -> str:
     return "Inspecting the units that ended, or a longer test, could settle it."
 
 
+def method(ends: LabelledEnds) -> str:
+    laws = listed([as_family(law).name for law in ends.laws], "or")
+    return (
+        f"With the causes, we fitted a {laws} law to each by maximum likelihood, both as independent competing risks "
+        "and as separate groups of units. One reading was ruled out if the other had a higher likelihood by a χ² "
+        f"bound at level {ends.alpha:g}. Bounds on each law are from its profile likelihood. Those on quantiles, "
+        "survival and cumulative incidence average the fits' Wald tail areas with AIC weights (Turek & Fletcher, 2012)."
+    )
+
+
 def sentences(ends: LabelledEnds, unit: str = "") -> tuple[str, str, str]:
     """What was found, how sure it is, and what follows. `unit` begins with its space."""
     laws, evidence = _laws(ends, unit), _evidence(ends)

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from mixtests.analysis.answers import USUAL_SHARES
-from mixtests.analysis.settings import Settings
+from mixtests.analysis.settings import PAPER_NAMES, Settings, covariates_as_text
 from mixtests.dashboard.common import controls
 from mixtests.dashboard.common.settings import Choice, Number, Open, Setting, Several, Switch, Text
 from mixtests.errors import InputError
@@ -101,7 +101,8 @@ TIME = Open("time", "Time", None)
 AGE = Open("age", "Of units that have reached the age", None, help="Above 0, the answers are the remaining life.")
 HORIZON = Open("horizon", "Count the ends to come within", None)
 MISSION = Open("mission", "Burn in for a mission of", None, help="How long a unit must last after its burn-in.")
-AT = Text("at", "At the covariates", "", help="Empty averages over the sample's units.")
+AT = Text("at", "At the covariates", "")  # One setting, as the columns depend on the data.
+PAPER = Choice("paper", "Paper", "", {"": "To suit the fit"} | {name: capitalised(name) for name in PAPER_NAMES})
 
 # These belong to one data set, and go when it goes.
 OF_THE_DATA = (CUTOFF, RUNNING_FROM, RECORDED, STEP, RULE, EACH, SERIES, *OF_THE_MODEL, TIME, AGE, HORIZON, MISSION, AT)
@@ -131,6 +132,7 @@ def of_the_test() -> dict[str, Any]:
         "replications": REPLICATIONS.value or None,
         "seed": controls.SEED.value,
         "among": AMONG.value or None,
+        "paper": PAPER.value or None,
     }
 
 
@@ -213,7 +215,8 @@ def show_on_the_controls(settings: Settings) -> None:
         (SHARE, round(100 * settings.quantiles[0], 12) if settings.quantiles else None),
         (TIME, settings.survival_at[0] if settings.survival_at else None),
         (AGE, settings.age or None),
-        (AT, ", ".join(f"{key}={value}" for key, value in (settings.at or {}).items())),
+        (AT, covariates_as_text(settings.at or {})),
+        (PAPER, settings.paper),
         (MISSION, settings.mission),
         (HORIZON, settings.horizon),
     ):

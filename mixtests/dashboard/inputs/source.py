@@ -66,7 +66,7 @@ def _from_the_controls(opened: dict[str, tuple[Any, Any]]) -> Analysis:
             return found
         found = _made(chosen, given := given | {"series": labels[choices.SERIES.value - 1]}, opened)
     given |= dict.fromkeys(_OF_ONE_SAMPLE) | choices.of_the_model(bool(found.reading.sample.censored))
-    given["t_star"] = can_have_t_star(found) and choices.T_STAR.value
+    given["t_star"] = found.is_tested and can_have_t_star(found) and choices.T_STAR.value
     with suppress(InputError):  # The page that asks the questions says what is wrong with them.
         return _made(chosen, given | choices.questions(), opened)
     return _made(chosen, given, opened)
@@ -156,9 +156,9 @@ def _name(analysis: Analysis, with_link: bool) -> None:
     if owner.startswith("Your"):
         name += f", {reading.description}"
     facts = [reading.summary]
-    if not analysis.is_many and analysis.premise.rounding:
+    if analysis.is_tested and analysis.premise.rounding:
         facts.append(str(analysis.premise.rounding))
-    if not analysis.is_many and with_link:
+    if analysis.is_tested and with_link:
         facts.append(f"{analysis.premise.baseline.name} baseline")
     shell.about(f"{name}, n = {reading.sample.n:,}")
     with st.container(horizontal=True, vertical_alignment="center", key="whose"):

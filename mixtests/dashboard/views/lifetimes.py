@@ -8,8 +8,8 @@ from mixtests.analysis import answers
 from mixtests.analysis.analysis import Analysis
 from mixtests.analysis.settings import Settings
 from mixtests.dashboard.common import sections, shell, show
-from mixtests.dashboard.inputs import choices
-from mixtests.dashboard.inputs.choices import AGE, AT, HORIZON, MISSION, SHARE, TIME
+from mixtests.dashboard.inputs import choices, covariates
+from mixtests.dashboard.inputs.choices import AGE, HORIZON, MISSION, SHARE, TIME
 from mixtests.figures import answers as draw
 from mixtests.figures import sample as figures
 from mixtests.report.gallery import times_to_draw
@@ -30,8 +30,8 @@ def controls(analysis: Analysis) -> None:
         SHARE.box(_USUAL_PERCENT)
         TIME.box(usual)
     AGE.box(0.0)
-    if covariates := sample.covariates:
-        AT.box(placeholder=", ".join(f"{name}={value}" for name, value in covariates.frame.iloc[-1].items()))
+    if sample.covariates:
+        covariates.controls(sample.covariates)
     if sample.running:
         HORIZON.box(answers.usual_horizon(fit))
     if (mission := answers.usual_mission(fit, analysis.reading)) or MISSION.value is not None:
@@ -54,8 +54,10 @@ def curve(analysis: Analysis) -> None:
     found, settings, unit = _by_method(analysis), analysis.settings, analysis.reading.unit
     (title, quantiles), survivals, age = found["quantile"], found["survival"][1], settings.age
     (share, quantile), (time, survival) = next(quantiles.iterrows()), next(survivals.iterrows())
+    whose = answers.whose({"covariates": settings.at or {}}).replace(", at", "At", 1)
     st.info(
-        f"**{show.plain(answers.quantile_in_words(share, quantile, age, unit))}**\n\n"
+        (f"{show.plain(whose)}:\n\n" if whose else "")
+        + f"**{show.plain(answers.quantile_in_words(share, quantile, age, unit))}**\n\n"
         f"**{show.plain(answers.survival_in_words(time, survival, age, unit))}** "
         + show.plain(answers.mean_in_words(found["restricted_mean"][1], unit))
     )

@@ -4,7 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from mixtests.data.covariates import Covariates
+from mixtests.data.covariates import OUTSIDE, Covariates
+
+
+def ranges_in(note: str) -> list[str]:
+    return [part for part in note.split("; ") if OUTSIDE in part]
 
 
 def with_range_note(

@@ -51,9 +51,7 @@ def described(analysis: Analysis) -> None:
     numbers, place = st.columns([1, 1.15], gap="medium")
     with numbers:
         sections.warnings(section.warnings)
-        show.table(
-            table.T.rename(columns=lambda j: f"Group {j}" if fit.components > 1 else "All units" if j == "1" else j)
-        )
+        show.table(table.T.rename(columns="Group {}".format) if table.index.name == "Group" else table.T)
         st.caption(show.plain(about))
         sections.power_link(analysis)
     for picture in pictures_of(analysis, "fit"):

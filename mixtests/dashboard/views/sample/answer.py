@@ -35,7 +35,7 @@ def warnings(analysis: Analysis) -> None:
     assert section is not None
     sections.warnings(section.warnings)
     held = data.own()
-    if not analysis.is_many and (dead_time := analysis.verdict.dead_time) is not None and (not held or held.panel):
+    if analysis.is_tested and (dead_time := analysis.verdict.dead_time) is not None and (not held or held.panel):
         st.button(f"Use {dead_time:.12g} as the entry", on_click=data.use_entry, args=(dead_time,))
     if analysis.reading.notes:
         st.caption(show.plain(" ".join(analysis.reading.notes)))
@@ -90,7 +90,7 @@ def _ways_on(analysis: Analysis) -> None:
 
 def what_was_read(analysis: Analysis) -> None:
     left_out = analysis.reading.left_out
-    if not analysis.is_many and analysis.plan.was_cut:
+    if analysis.is_tested and analysis.plan.was_cut:
         st.button("Use 9,999 replications", on_click=choices.REPLICATIONS.set, args=(9_999,))
     if len(left_out):
         with st.expander(f"Rows left out ({len(left_out):,})"):

@@ -9,12 +9,12 @@ _FIND = f"""\
 import importlib.util, sys
 spec = importlib.util.spec_from_file_location("mixtests", {str(Path(__file__).with_name("__init__.py"))!r})
 sys.modules["mixtests"] = mixtests = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(mixtests)
 """
 
 
-def python_command(statement: str, interface: bool = True) -> list[str]:
-    """Runs `statement`. Without the `interface`, which takes seconds to load, it must import the modules it needs."""
-    return [sys.executable, "-P", "-c", _FIND + "spec.loader.exec_module(mixtests)\n" * interface + statement]
+def python_command(statement: str) -> list[str]:
+    return [sys.executable, "-P", "-c", _FIND + statement]
 
 
 def cores() -> int:

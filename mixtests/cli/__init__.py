@@ -60,6 +60,8 @@ def _announce(activity: str) -> None:
 def _set_up_the_process(arguments: Sequence[str], ending: ExitStack) -> None:
     # Imports and the compiler make millions of objects that stay, which the collector would go through time and again.
     gc.set_threshold(100_000)
+    # The matrices are small. Between them, the library's idle threads would spin on the cores that simulate.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if "app" not in arguments[:1] and "--quiet" not in arguments:
         ending.enter_context(waiting.announced(_announce))
     if arguments[:1] in (["test"], ["app"]) and not {"-h", "--help"} & set(arguments):

@@ -15,7 +15,7 @@ from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.inputs.from_premise import batch_of
 from mixtests.procedures.likelihood_ratio import LR_MULTISTART
 from mixtests.procedures.procedure import Cost, Measure, Procedure, Setting, measures_of
-from mixtests.procedures.registry import TestLike, as_tests, for_baseline
+from mixtests.procedures.registry import TESTS, TestLike, as_tests, for_baseline
 from mixtests.simulation.calibration import NullLaw, allowed_count
 from mixtests.simulation.chunks import MAX_REPLICATIONS, Request
 from mixtests.simulation.condensed import condensed
@@ -28,12 +28,16 @@ _DURATIONS_TO_SIMULATE = 50_000_000
 TOO_FEW_CLASSES = "too few classes: one population fits any such table"
 
 
-def default_replications(n: int) -> int:
-    """9,999, and fewer for large samples so that a diagnosis takes seconds."""
+def default_replications(cost: int) -> int:
+    """9,999, and fewer if a sample costs as much as many plain durations, so that a diagnosis takes seconds."""
     return next(
-        (count for count in (FULL_REPLICATIONS, 4_999, 1_999, 999) if count * n <= _DURATIONS_TO_SIMULATE),
+        (count for count in (FULL_REPLICATIONS, 4_999, 1_999, 999) if count * cost <= _DURATIONS_TO_SIMULATE),
         499,
     )
+
+
+def _usual_replications(premise: Premise) -> int:
+    return default_replications(max(premise.sample.n, premise.shared(null_scenario).cost))
 
 
 def _measured(batch: Batch, measure: Measure) -> Floats:
@@ -61,7 +65,7 @@ class Plan:
             baseline_fit(premise)  # Refuses data that cannot determine even one population.
         automatic = replications is None
         if replications is None:
-            replications = default_replications(premise.sample.n)
+            replications = _usual_replications(premise)
         return cls(
             premise,
             for_baseline(Setting(False, premise.baseline.estimates_shape)) if tests is None else as_tests(tests),
@@ -92,9 +96,9 @@ class Plan:
         """`premise`, under its earlier name."""
         return self.premise
 
-    @cached_property
+    @property
     def scenario(self) -> Scenario:
-        return null_scenario(self.premise)
+        return self.premise.shared(null_scenario)
 
     @property
     def setting(self) -> Setting:
@@ -102,7 +106,7 @@ class Plan:
 
     @property
     def was_cut(self) -> bool:
-        return self.replications == default_replications(self.premise.sample.n) < FULL_REPLICATIONS
+        return self.replications == _usual_replications(self.premise) < FULL_REPLICATIONS
 
     @property
     def saturated(self) -> bool:
@@ -121,10 +125,17 @@ class Plan:
     def _scenario_of(self, test: Procedure) -> Scenario:
         return condensed(self.scenario) if test.takes_condensed(self.setting) else self.scenario
 
+    @cached_property
+    def _beside_the_verdict(self) -> list[Procedure]:
+        """Every short account gives the papers' recommendation, which costs far less than drawing its samples."""
+        test = TESTS["ad-ds"]
+        alike = test.takes_condensed(self.setting) or self._scenario_of(VERDICT_TEST) is self.scenario
+        return [test] if alike and not test.unavailable(self.setting) else []
+
     def _request(self, tests: Sequence[Procedure]) -> Request:
         replications = self.replications_of(tests[0])
         if VERDICT_TEST in tests:  # With all else that the verdict needs, so that no sample is drawn twice.
-            tests = [*tests, *verdict_tests(self.setting)]
+            tests = [*tests, *verdict_tests(self.setting), *self._beside_the_verdict]
         return Request(self._scenario_of(tests[0]), measures_of(tests, self.setting), replications, self.seed)
 
     @cached_property

@@ -92,7 +92,7 @@ class DealtOut:
     sizes: tuple[int, ...]
 
     def __call__(self, batch: Batch) -> Floats:
-        rng = np.random.default_rng(batch.x[0].view(np.uint64)[-4:])
+        rng = np.random.default_rng(batch.seed)
         dealt = rng.random(batch.x.shape).argsort(axis=1)
         ends, exposure = (np.take_along_axis(each, dealt, axis=1) for each in (batch.flags, batch.x))
         return _likelihood_ratio(ends, exposure, np.cumsum(self.sizes) - self.sizes)

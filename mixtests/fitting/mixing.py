@@ -13,7 +13,8 @@ from functools import cached_property
 import numpy as np
 from scipy import optimize, special
 
-from mixtests.arrays import Floats
+from mixtests import waiting
+from mixtests.arrays import Flags, Floats, Integers
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.likelihood import Likelihood, log_terms
 from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT
@@ -21,6 +22,7 @@ from mixtests.models.families import gumbel_log_pdf, gumbel_log_sf
 
 _STEP = math.log(2) / 8  # Between scales, in log cumulative hazard.
 _MOST_SCALES, _MOST_ROWS, _BINS = 400, 5_000, 100
+_FAR = 200  # In log chance.
 _MOST_STEPS, _TOLERANCE = 200, 0.01  # The second is in log-likelihood.
 
 
@@ -41,26 +43,46 @@ class _Grid:
     log_chances: Floats  # Of each column of the likelihood, under each component.
     counts: Floats  # Of each column. Truncation makes some negative.
 
+    @cached_property
+    def _chances(self) -> tuple[Floats, Floats]:
+        """Over each column's highest, and the log of that."""
+        highest = self.log_chances.max(axis=1)
+        return np.exp(np.maximum(self.log_chances - highest[:, None], -2 * _FAR)), highest
+
+    def _mixed(self, weights: Floats) -> tuple[Floats, Flags]:
+        """Each column's log chance, and where that lies so far below its highest that only logs can hold it."""
+        (chances, highest), used = self._chances, weights > 0
+        mixed = np.log(chances @ weights)
+        far = mixed < -_FAR
+        mixed += highest
+        mixed[far] = np.logaddexp.reduce(self.log_chances[far][:, used] + np.log(weights[used]), axis=1)
+        return mixed, far
+
     def height(self, weights: Floats) -> float:
-        used = weights > 0
-        return float(np.logaddexp.reduce(self.log_chances[:, used] + np.log(weights[used]), axis=1) @ self.counts)
+        return float(self._mixed(weights)[0] @ self.counts)
 
     def _newton_step(self, weights: Floats, window: slice) -> tuple[Floats, float]:
         """Better weights, and the most that any could gain, with the terms of truncation replaced by their tangent."""
         used, seen = weights > 0, self.counts > 0
-        mixed = np.logaddexp.reduce(self.log_chances[:, used] + np.log(weights[used]), axis=1)
-        ratios, counts = np.exp(np.minimum(self.log_chances[:, window] - mixed[:, None], 200)), self.counts[seen]
-        exposed = (max(self.counts.sum(), 0) - self.counts[~seen] @ ratios[~seen]) / counts.sum() + 1e-200
-        ratios = ratios[seen] / exposed
-        gradient = np.concatenate([[0], counts @ ratios, [0]])
+        (chances, highest), (mixed, far), counts = self._chances, self._mixed(weights), self.counts[seen]
+
+        def ratios_at(columns: Flags, components: Integers) -> Floats:
+            return np.exp(np.minimum(self.log_chances[np.ix_(columns, components)] - mixed[columns, None], _FAR))
+
+        inside, signed = np.arange(weights.size)[window], np.stack([self.counts * seen, self.counts * ~seen])
+        sums = (signed * np.exp(np.where(far, -np.inf, highest - mixed))) @ chances[:, window]
+        sums += signed[:, far] @ ratios_at(far, inside)
+        exposed = (max(self.counts.sum(), 0) - sums[1]) / counts.sum() + 1e-200
+        gradient = np.concatenate([[0], sums[0] / exposed, [0]])
         tried = used[window] | ((gradient[1:-1] > gradient[:-2]) & (gradient[1:-1] >= gradient[2:]))
-        system = np.vstack([np.sqrt(counts / counts.sum())[:, None] * (ratios[:, tried] - 2), np.ones(tried.sum())])
+        ratios = ratios_at(seen, inside[tried]) / exposed[tried]
+        system = np.vstack([np.sqrt(counts / counts.sum())[:, None] * (ratios - 2), np.ones(tried.sum())])
         sizes = np.abs(system).max(axis=0)
         solution = optimize.nnls(system / sizes, np.append(0 * counts, 1), maxiter=10_000)[0] / sizes
         target = np.zeros(tried.size)
         target[tried] = solution / solution.sum()
         fractions = 0.5 ** np.arange(12)
-        gains = np.log(np.maximum(1 + np.outer(fractions, ratios @ target - 1), 1e-300)) @ counts
+        gains = np.log(np.maximum(1 + np.outer(fractions, ratios @ target[tried] - 1), 1e-300)) @ counts
         better = weights.copy()
         better[window] += fractions[gains.argmax()] * (target / exposed - weights[window])
         return better / better.sum(), float(gradient.max() - counts.sum())
@@ -70,6 +92,7 @@ class _Grid:
         weights = np.bincount(np.clip(np.arange(start.size), first, last), start, start.size)
         concave, before = self.counts.min() >= 0, -math.inf
         for _ in range(_MOST_STEPS):
+            waiting.checkpoint()
             height = self.height(weights)
             if height < before + _TOLERANCE / 100 or (goal is not None and height >= goal):
                 break

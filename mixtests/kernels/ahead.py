@@ -46,7 +46,7 @@ def compile_ahead(spare_cores: int) -> None:
     for job, kernels in list(_JOBS.items())[:spare_cores]:
         if awaited := [files for files in map(cache.files_of, kernels) if files and not (files.filled or files.filler)]:
             command = processes.python_command(
-                f"import gc; gc.disable(); from mixtests.kernels import ahead; ahead.{job.__name__}()", interface=False
+                f"import gc; gc.disable(); from mixtests.kernels import ahead; ahead.{job.__name__}()"
             )
             quiet = subprocess.DEVNULL
             try:

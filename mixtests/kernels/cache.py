@@ -110,14 +110,19 @@ def files_of(dispatcher: object) -> _CheckedFiles | None:
     return files if isinstance(files, _CheckedFiles) else None
 
 
-def attach(dispatcher: object, function: Callable[..., Any]) -> None:
-    """Give the dispatcher of `function` the checked cache, or leave it with none."""
+def attach(dispatcher: object, function: Callable[..., Any], lean: bool = False) -> None:
+    """Give the dispatcher of `function` the checked cache, or leave it with none.
+
+    `lean` code is loaded without first importing all of Numba's compiler, which takes most of a second.
+    """
     try:
         from numba.core.caching import FunctionCache
 
         cache = FunctionCache(function)
         name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
         _replace(cache, "_cache_file", _CheckedFiles(cache.cache_path, name))
+        if lean:
+            _replace(cache, "load_overload", cache._load_overload)
         for method in ("load_overload", "save_overload"):
             setattr(cache, method, _forgiving(getattr(cache, method)))
         _replace(dispatcher, "_cache", cache)

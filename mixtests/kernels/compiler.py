@@ -15,10 +15,10 @@ from mixtests.kernels import cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_LEAN_VERSIONS = (0, 62), (0, 68)
+_LEAN = (0, 62) <= numba.version_info.short <= (0, 68)
 # Sums may be reordered so that they vectorise. Infinities and NaN keep their meaning.
 _FLAGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}, "no_cfunc_wrapper": True}
-if _LEAN_VERSIONS[0] <= numba.version_info.short <= _LEAN_VERSIONS[1]:
+if _LEAN:
     from mixtests.kernels.pipeline import Lean
 
     _FLAGS |= {"pipeline_class": Lean}
@@ -41,5 +41,5 @@ def kernel(function: Function) -> Function:
     dispatcher = numba.njit(nogil=True, _nrt=False, **_FLAGS)(function)
     preparing = waiting.doing("preparing its compiled code, which is slow on first use only")
     dispatcher.compile = preparing(dispatcher.compile)
-    cache.attach(dispatcher, function)
+    cache.attach(dispatcher, function, _LEAN)
     return cast(Function, dispatcher)

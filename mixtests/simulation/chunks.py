@@ -12,7 +12,7 @@ from mixtests.simulation.scenario import Scenario
 NULL_STREAM, ALTERNATIVE_STREAM = 0, 1
 MAX_REPLICATIONS = 10_000_000
 _MOST_ROWS = 250
-_MOST_VALUES = 1_000_000  # Durations in a chunk, which bounds its memory.
+_MOST_COST = 1_000_000  # Of a chunk, which bounds its time and its memory.
 
 
 class Chunk(NamedTuple):
@@ -23,8 +23,8 @@ class Chunk(NamedTuple):
     rows: int
 
 
-def rows_per_chunk(n: int) -> int:
-    return max(1, min(_MOST_ROWS, _MOST_VALUES // n))
+def rows_per_chunk(scenario: Scenario) -> int:
+    return max(1, min(_MOST_ROWS, _MOST_COST // scenario.cost))
 
 
 @dataclass(frozen=True)
@@ -39,15 +39,15 @@ class Request:
 
     @property
     def chunks(self) -> int:
-        return -(-self.replications // rows_per_chunk(self.scenario.n))
+        return -(-self.replications // rows_per_chunk(self.scenario))
 
     def chunk(self, number: int) -> Chunk:
-        rows = rows_per_chunk(self.scenario.n)
+        rows = rows_per_chunk(self.scenario)
         return Chunk(self.scenario, self.seed, self.stream, number, min(rows, self.replications - number * rows))
 
 
 def compute(chunk: Chunk, measures: tuple[Measure, ...]) -> list[Floats]:
     seeds = np.random.SeedSequence(chunk.seed, spawn_key=(chunk.stream, chunk.number))
     rng = np.random.Generator(np.random.SFC64(seeds))
-    batch = chunk.scenario.draw(rng, rows_per_chunk(chunk.scenario.n), chunk.rows)
+    batch = chunk.scenario.draw(rng, rows_per_chunk(chunk.scenario), chunk.rows)
     return [np.array(measure(batch)) for measure in measures]

@@ -20,7 +20,7 @@ class _Track:
 
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.rows = rows_per_chunk(request.scenario.n)
+        self.rows = rows_per_chunk(request.scenario)
         self.claimed = 0
         self._unbroken = 0
         self._early: set[int] = set()

@@ -18,7 +18,7 @@ from mixtests.fitting.truncation import has_no_top
 from mixtests.kernels.order_statistics import sorted_exponentials
 from mixtests.models.baselines import EXPONENTIAL, Baseline, as_baseline
 from mixtests.models.censoring import Censoring, ObservedCensoring
-from mixtests.models.designs import Design, Lifetimes
+from mixtests.models.designs import Design, Lifetimes, UnitByUnit
 from mixtests.models.populations import HOMOGENEOUS, Mixture, Population
 from mixtests.models.rounding import Rounding
 from mixtests.models.rows import Rows
@@ -34,8 +34,13 @@ from mixtests.procedures.inputs.from_premise import (
 from mixtests.procedures.procedure import Setting
 
 _REDRAWS = 1_000
+_COST_OF_A_ROW = 4  # With its own interval, limits or covariates.
 _RULE_ROUNDS, _RULE_SLICE = 12, 64
 _RULE_IN_DOUBT_UP_TO = 5_000  # Units. More leave no doubt about the rule, or none that matters.
+
+
+def _without_ends(drawn: Rows) -> Flags:
+    return ~(drawn.ended & (drawn.counts > 0)).any(axis=1)
 
 
 @dataclass(frozen=True)
@@ -64,13 +69,18 @@ class Scenario:
         return Setting(self.censoring is not None, self.baseline.estimates_shape)
 
     @property
+    def cost(self) -> int:
+        """Of a sample, in plain durations."""
+        return self.n * (_COST_OF_A_ROW if isinstance(self.design, UnitByUnit) else 1)
+
+    @property
     def null(self) -> "Scenario":
         return replace(self, population=HOMOGENEOUS)
 
     def draw(self, rng: np.random.Generator, rows: int, keep: int) -> Batch:
         """The first `keep` of `rows` samples. A sample does not depend on how many are kept."""
         if self.design:
-            batch = fit_rows(self._observed(self.design, rng, rows, keep), self.baseline, self.design.censored, self.n)
+            batch = self._observed(self.design, rng, rows, keep)
         elif self.rounding is None and self.censoring is None:
             # The baseline would be applied and undone again, and the Weibull fit is equivariant.
             batch = fit_exact(self._sorted_values(rng, rows)[:keep], COMPLETE, self.baseline.estimates_shape)
@@ -83,14 +93,24 @@ class Scenario:
                 batch = standardise(times, ended, self.baseline, self.rounding)
         batch.true_mean = self.scale * self.population.mean
         batch.simulated_shape = self.shape if self.shape_fitted else None
+        batch.seed = int(rng.spawn(1)[0].integers(2**63))  # Spawning leaves the stream where it is.
         return batch
 
-    def _observed(self, design: Design, rng: np.random.Generator, rows: int, keep: int) -> Rows:
+    def _observed(self, design: Design, rng: np.random.Generator, rows: int, keep: int) -> Batch:
         assert isinstance(self.population, Mixture)
         origin = origin_of(design.entry, design.z, self.baseline)
         lifetimes = Lifetimes(self.population, self.baseline, self.shape, self.scale, self.effects, origin)
         drawn = design.draw(rng, rows, lifetimes)
         low, high, counts = drawn.low, drawn.high, np.broadcast_to(drawn.counts, drawn.low.shape).copy()
+
+        def kept() -> Batch:
+            first = replace(drawn, low=low[:keep], high=high[:keep], counts=counts[:keep])
+            return fit_rows(first, self.baseline, design.censored, self.n)
+
+        if not _without_ends(drawn).any():
+            batch = kept()
+            if not (drawn.truncated and batch.fit and has_no_top(batch.fit).any()):
+                return batch
         refused = np.flatnonzero(self._refused(drawn, origin))
         for _ in range(_REDRAWS):
             if not refused.size:
@@ -98,15 +118,14 @@ class Scenario:
             again = design.draw(rng, refused.size, lifetimes)
             low[refused], high[refused], counts[refused] = again.low, again.high, again.counts
             refused = refused[self._refused(again, origin)]
-        return replace(drawn, low=low[:keep], high=high[:keep], counts=counts[:keep])
+        return kept()
 
     def _refused(self, drawn: Rows, origin: float) -> Flags:
         """A sample without any event, or without a finite fit, is refused as data. So it is no null sample."""
-        empty = (drawn.ended * drawn.counts).sum(axis=1) == 0
         if not drawn.truncated:
-            return empty
+            return _without_ends(drawn)
         terms = terms_of(drawn, self.baseline, origin)
-        return empty | has_no_top(fit_one_population(terms, self.baseline.estimates_shape))
+        return _without_ends(drawn) | has_no_top(fit_one_population(terms, self.baseline.estimates_shape))
 
     def _recorded(self, rng: np.random.Generator, rows: int, keep: int) -> tuple[Floats, Flags | None]:
         """Durations as they would be written down, and where the end was seen. Uncensored ones come sorted."""
@@ -207,7 +226,9 @@ def null_scenario(premise: Premise) -> Scenario:
         if rounding is not None:  # An event shows only that the unit was followed into its cell.
             followed = np.where(ended, rounding.cells(followed)[0] + rounding.step / 4, followed)
         censoring = ObservedCensoring.of(followed, ended)
-    in_doubt = premise.rule_inferred and sample.n <= _RULE_IN_DOUBT_UP_TO and rounding and rounding.rule != "middle"
+    # Rounding up gives no zero, and without one an exponential is always likeliest under that rule.
+    certain = ("middle", "up") if baseline == EXPONENTIAL else ("middle",)
+    in_doubt = premise.rule_inferred and sample.n <= _RULE_IN_DOUBT_UP_TO and rounding and rounding.rule not in certain
     return Scenario(
         sample.n,
         HOMOGENEOUS,

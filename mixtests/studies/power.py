@@ -88,9 +88,7 @@ class PowerStudy:
         return [[*map(self.null_request, self.scenarios), *map(self.request, self.scenarios)]]
 
     def _first_null_chunk(self, scenario: Scenario) -> Request:
-        return replace(
-            self.null_request(scenario), replications=min(rows_per_chunk(scenario.n), self.null_replications)
-        )
+        return replace(self.null_request(scenario), replications=min(rows_per_chunk(scenario), self.null_replications))
 
     def _preview(self, scenario: Scenario) -> Request:
         return replace(self.request(scenario), replications=min(_PREVIEW, self.replications))

@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 import hashlib
 import importlib
+import importlib.util
 import inspect
 import json
 import re
@@ -16,7 +17,6 @@ import pandas as pd
 from streamlit.testing.v1 import AppTest
 
 import mixtests
-from mixtests import cli
 
 _LITERALS = (type(None), bool, int, float, str)
 
@@ -154,9 +154,9 @@ def flags():
     """Command -> flag -> [how many values it takes, its default, its choices]."""
     found = {}
     for command in ("app", "test", "power", "reproduce", "handout", "atlas", "exercises"):
-        if not hasattr(cli, command):
+        if not importlib.util.find_spec(name := f"mixtests.cli.{command}"):
             continue
-        getattr(cli, command).add_arguments(parser := argparse.ArgumentParser())
+        importlib.import_module(name).add_arguments(parser := argparse.ArgumentParser())
         found[command] = {
             flag: [action.nargs, _plain(action.default), list(action.choices or [])]
             for action in parser._actions

@@ -106,7 +106,7 @@ def test_results_sharpen_and_cancelling_stops_the_work():
     with engine.start([[asked]]) as run:
         gate.passes.release(2)
         wait_until(lambda: len(gate.seen) == 3)
-        assert len(run.values(asked)[dispersion_score]) == 2 * rows_per_chunk(20)
+        assert len(run.values(asked)[dispersion_score]) == 2 * rows_per_chunk(asked.scenario)
     gate.passes.release(1_000)
     wait_until(lambda: not engine.busy)
     assert len(gate.seen) == 3

@@ -10,6 +10,7 @@ from typing import Any
 
 import streamlit as st
 
+from mixtests import waiting
 from mixtests.dashboard.common import settings, show, spooling, warmup
 from mixtests.errors import InputError
 from mixtests.figures import live
@@ -122,7 +123,9 @@ def page(name: str, lead: str, title: str | None = None, computes: bool = True) 
     else:
         warmup.begin()
     try:
-        yield
+        # Even reading the state lets Streamlit stop a script that is stale, or whose tab has been closed.
+        with waiting.stoppable(lambda: st.session_state.get("_page")):
+            yield
     except InputError as error:
         show.problem(error)
     except Exception:

@@ -5,10 +5,13 @@ from functools import cache
 import numpy as np
 
 from mixtests.arrays import Floats
+from mixtests.kernels.interpolation import ORDER, interpolate
 from mixtests.kernels.laws import slope_row
 from mixtests.models.structure import IMPOSSIBLE, Leaf
 
 _STEP = 4e-4
+_FEWEST_NODES, _MOST_NODES, _COLUMNS_A_NODE = 128, 1_024, 8
+_SMOOTH = 2e-7  # A sixth difference of the values. The error between them is a 200th of it.
 
 
 @cache
@@ -32,7 +35,26 @@ def _stencil(size: int) -> tuple[Floats, Floats]:
 
 
 def derivatives_of(leaf: Leaf, x: Floats, points: Floats, density: bool) -> Floats:
-    """(row of the table, point, column), for log times given as (point, column)."""
+    """(row of the table, point, column), for log times given as (point, column).
+
+    Many columns are read off a grid, except where the law bends too sharply for it.
+    """
+    nodes, first = min(x.shape[1] // _COLUMNS_A_NODE, _MOST_NODES), x.min(axis=1, keepdims=True)
+    if nodes < _FEWEST_NODES:
+        return _differenced(leaf, x, points, density)
+    step = np.maximum(np.ptp(x, axis=1, keepdims=True), 1e-6) / (nodes - ORDER - 1)
+    known = _differenced(leaf, first + step * (np.arange(nodes) - ORDER // 2), points, density)
+    table = interpolate(known, positions := (x - first) / step + ORDER // 2)
+    with np.errstate(all="ignore"):
+        smooth = (np.abs(np.diff(known[0], ORDER)) < _SMOOTH) & np.isfinite(np.diff(known.sum(axis=0), ORDER))
+    smooth[:, :-1] &= smooth[:, 1:]  # One difference can vanish by chance.
+    point, column = np.nonzero(~np.take_along_axis(smooth, positions.astype(int) - ORDER // 2, axis=1))
+    if point.size:
+        table[:, point, column] = _differenced(leaf, x[point, column, None], points[point], density)[..., 0]
+    return table
+
+
+def _differenced(leaf: Leaf, x: Floats, points: Floats, density: bool) -> Floats:
     size, points = len(leaf.own), points[:, None]
     offsets, weights = _stencil(size)
     values = [points[..., place] + offsets[:, a, None, None] for a, place in enumerate(leaf.own)]

@@ -66,12 +66,17 @@ class Strata:
     parts: Sequence[Rows]
 
     @cached_property
+    def _merged(self) -> list[Rows]:
+        """Rounded durations repeat, and only here are equal intervals brought together."""
+        return [rows.merged() if rows.bracketed.any() else rows for rows in self.parts]
+
+    @cached_property
     def likelihood(self) -> Likelihood:
-        return Likelihood.of(self.parts, self.pooled.clock, self.pooled.origin).condensed(FINE_BINS, intervals=False)
+        return Likelihood.of(self._merged, self.pooled.clock, self.pooled.origin).condensed(FINE_BINS, intervals=False)
 
     @cached_property
     def searches(self) -> list[Search]:
-        return [Search(rows, self.pooled.clock, self.pooled.origin) for rows in self.parts]
+        return [Search(rows, self.pooled.clock, self.pooled.origin) for rows in self._merged]
 
     def maximised(self, model: Model, differs: str, starts: Sequence[Floats]) -> JointFit:
         """Each start has a point for each part. What the parts share starts at their mean."""

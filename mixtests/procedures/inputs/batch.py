@@ -38,6 +38,7 @@ class Batch(Memo):
     free_shape: bool = False  # Whether the shape was estimated.
     simulated_shape: float | None = None  # The data's fitted shape, in samples that are simulated to match them.
     condensed: bool = False  # The weights stand for runs of exact durations, so the tests keep their exact-data form.
+    seed: int = 0  # For a measure that needs random numbers of its own.
 
     @property
     def rows(self) -> int:

@@ -16,6 +16,7 @@ from mixtests.procedures.inputs.batch import Batch, fit_rows, nodes_for, standar
 
 _HEAP = 3
 _EXPANDED_UP_TO = 50_000  # Units. A larger table of rounded values is simulated by its counts.
+_MOST_CLASSES = 5_000
 
 
 def hidden_ends(premise: Premise) -> Flags:
@@ -37,10 +38,18 @@ def _last_cell(premise: Premise) -> Flags:
     return last if heaped and (sample.events & present & ~last).any() else none
 
 
+def _is_large_table(premise: Premise) -> bool:
+    """Whether its counts are simulated. A long list without censoring stays one, for the tests that need its units."""
+    sample = premise.sample
+    if premise.rounding is None or sample.n <= _EXPANDED_UP_TO:
+        return False
+    return sample.n > 4 * sample.low.size or bool(sample.censored and np.unique(sample.low).size <= _MOST_CLASSES)
+
+
 def is_simple(premise: Premise) -> bool:
     """Whether the rounding and the censoring say all there is about how the sample was observed."""
     sample = premise.sample
-    large_table = premise.rounding is not None and sample.n > max(_EXPANDED_UP_TO, 4 * sample.low.size)
+    large_table = premise.shared(_is_large_table)
     return not (sample.intervals or sample.late or sample.truncated or sample.covariates or large_table)
 
 

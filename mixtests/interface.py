@@ -12,6 +12,7 @@ from mixtests.data.covariates import Covariates
 from mixtests.data.examples import load_example
 from mixtests.data.files.choices import Choices, Offer
 from mixtests.data.files.reading import Reading, read_durations
+from mixtests.data.labels import Labels
 from mixtests.data.sample import Sample, as_sample
 from mixtests.data.simulated import simulate_sample
 from mixtests.data.stress import covariate_terms
@@ -80,6 +81,7 @@ __all__ = [
     "Heterogeneity",
     "InputError",
     "LabelledExplanation",
+    "Labels",
     "MixingDistribution",
     "Mixture",
     "MixtureFit",

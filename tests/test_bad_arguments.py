@@ -8,7 +8,9 @@ import collections.abc
 import functools
 import inspect
 import math
+import pathlib
 import re
+import tempfile
 import types
 import typing
 
@@ -26,14 +28,21 @@ MADE_BY_USERS = (
     *("AroundMean", "ContinuousMixture", "Mixture", "OrderStatistics", "Subpopulations"),
     *("Mixture.two", "Mixture.three", "Delayed", "Truth"),
 )
+FOLDER = tempfile.TemporaryDirectory()
 # Other words by which a message may name an argument.
 ALSO_CALLED = {"alpha": "α", "alphas": "α", "epsilon": "ε", "upper": "upper end", "cutoff": "cut-off"}
+ALSO_CALLED |= {"data": "source"}
 
 
 @functools.cache
 def good():
     result = mixtests.diagnose(DURATIONS, "ds", replications=99)
+    saved = pathlib.Path(FOLDER.name, "saved.json")
+    mixtests.analyse(DURATIONS).save(saved, with_data=True)
     return {
+        "path": saved,
+        "table": mixtests.power("ds", MIXTURE, n=30, replications=99),
+        "terms": ["log(n)"],
         "durations": DURATIONS,
         "sample": DURATIONS,
         "population": MIXTURE,
@@ -105,6 +114,7 @@ METHODS = {
     "sample": "longer_than",
 }
 FUNCTIONS = [name for name in mixtests.__all__ if inspect.isfunction(getattr(mixtests, name))]
+LAZY = (mixtests.analyse, mixtests.open_analysis)
 SURFACE = [*FUNCTIONS, *MADE_BY_USERS, *(f"{key}.{name}" for key, names in METHODS.items() for name in names.split())]
 
 
@@ -134,9 +144,10 @@ def kinds_in(annotation):
     return {typing.get_origin(annotation) or annotation}
 
 
-def bad_values(argument, annotation):
+def bad_values(parameter):
     """Values that are always tried, and a strategy for more."""
-    kinds, fixed, more = kinds_in(annotation), list(_ALWAYS_BAD), [st.sampled_from(_ALWAYS_BAD)]
+    argument = "title" if (parameter.name, parameter.default) == ("name", "") else parameter.name
+    kinds, fixed, more = kinds_in(parameter.annotation), list(_ALWAYS_BAD), [st.sampled_from(_ALWAYS_BAD)]
     if argument not in FREE_TEXT | CODES:
         fixed.append("zq")
         more.append(_NONSENSE)
@@ -156,7 +167,7 @@ def bad_values(argument, annotation):
 def arguments_of(function):
     parameters = inspect.signature(function).parameters
     if any(each.kind is each.VAR_KEYWORD for each in parameters.values()):  # Those of `diagnose`, passed on.
-        passed_on = inspect.signature(mixtests.diagnose).parameters
+        passed_on = dict(list(inspect.signature(mixtests.diagnose).parameters.items())[1:])
         return {**passed_on, **{name: each for name, each in parameters.items() if each.kind is not each.VAR_KEYWORD}}
     return parameters
 
@@ -171,6 +182,8 @@ def good_call(function):
 
 
 def fault(function, argument, value):
+    if value is None and function in LAZY and argument not in inspect.signature(function).parameters:
+        return None  # Among their options, None asks for the default.
     try:
         function(**good_call(function) | {argument: value})
     except mixtests.InputError as error:
@@ -191,7 +204,7 @@ def test_every_argument_refuses_what_is_plainly_bad(name):
     faults = [
         fault(function, argument, value)
         for argument, parameter in arguments_of(function).items()
-        for value in bad_values(argument, parameter.annotation)[0]
+        for value in bad_values(parameter)[0]
     ]
     assert not any(faults), "\n".join(filter(None, faults))
 
@@ -201,7 +214,7 @@ def test_every_argument_refuses_what_is_plainly_bad(name):
 def test_any_bad_argument_is_named(data):
     function = resolve(data.draw(st.sampled_from(SURFACE)))
     argument, parameter = data.draw(st.sampled_from(list(arguments_of(function).items())))
-    assert fault(function, argument, data.draw(bad_values(argument, parameter.annotation)[1])) is None
+    assert fault(function, argument, data.draw(bad_values(parameter)[1])) is None
 
 
 @pytest.mark.parametrize("name", SURFACE)
@@ -216,7 +229,9 @@ def test_every_argument_has_a_real_type(name):
 def test_a_call_that_takes_progress_reports_its_end(name):
     function, steps = resolve(name), []
     if "progress" in arguments_of(function):
-        function(**good_call(function), progress=lambda *step: steps.append(step))
+        found = function(**good_call(function), progress=lambda *step: steps.append(step))
+        if function in LAZY:
+            found.to_frame()
         assert steps[-1][0] == steps[-1][1]
     else:
         assert "replications" not in arguments_of(function)

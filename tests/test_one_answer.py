@@ -12,7 +12,7 @@ import mixtests
 from mixtests.analysis.tables import readable_heterogeneity
 from mixtests.cli import main
 from mixtests.fitting.premise import SETTINGS, settle
-from tests.test_bad_arguments import DURATIONS, FUNCTIONS, arguments_of, good_call
+from tests.test_bad_arguments import DURATIONS, FUNCTIONS, LAZY, arguments_of, good_call
 
 ROUNDED = np.ceil(DURATIONS * 2) / 2
 OTHER = {"events": ROUNDED < 9, "baseline": "weibull", "resolution": 1.0, "rounding": "down"}
@@ -35,7 +35,7 @@ def answer(name, **arguments):
 def test_a_setting_beside_a_premise_counts_as_beside_its_sample(name):
     parameters = arguments_of(getattr(mixtests, name))
     if (first := next(iter(inspect.signature(getattr(mixtests, name)).parameters))) not in ("durations", "sample"):
-        assert "events" not in parameters  # A study of the tests, with no sample.
+        assert "events" not in parameters or getattr(mixtests, name) in LAZY  # It takes no premise.
         return
     given = {setting: value for setting, value in OTHER.items() if setting in parameters}
     assert answer(name, **{first: settle(ROUNDED, resolution=0)}, **given) == answer(name, **{first: ROUNDED}, **given)
@@ -110,7 +110,7 @@ def test_a_generator_stands_for_the_seed_that_it_gives(name):
 
 # Reachable from a result, but named by no page of the manual.
 WORKING_PARTS = {"plan", "law", "effort", "cost", "table", "evidence", "finding", "words", "ranked", "family"}
-WORKING_PARTS |= {"search", "top", "structure", "ways"}
+WORKING_PARTS |= {"search", "top", "structure", "ways", "source", "settings", "controls"}
 
 
 def own_classes(annotation):

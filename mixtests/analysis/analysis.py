@@ -17,6 +17,7 @@ from mixtests.analysis.sources import File, as_source
 from mixtests.arrays import Column
 from mixtests.conclusion.wording.covariates import is_along_the_rows
 from mixtests.data.files.choices import DEFAULTS, OPTIONS
+from mixtests.data.sample import Durations
 from mixtests.diagnosis.result import FORMAT
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError, switch
@@ -25,6 +26,7 @@ from mixtests.simulation.progress import ProgressLike, reporting
 from mixtests.version import __version__
 
 PathLike = str | os.PathLike[str]
+Data = PathLike | bytes | pd.DataFrame | Durations
 _NEED_AN_END = ("tests", "t_star", "model", "components", "at", "mission")
 
 
@@ -145,13 +147,13 @@ def _analysis(data: Any, given: dict[str, Any], progress: ProgressLike, *beside:
 
 
 def analyse(
-    source: Any,
+    source: Data,
     column: str | int | None = None,
     *,
     events: Column | None = None,
     dates: Column | None = None,
     progress: ProgressLike = None,
-    **options: Any,
+    **options: object,
 ) -> Analysis:
     """Read the data, test them, say what explains them, and answer your questions: all that `mixtests test` does.
 
@@ -188,7 +190,9 @@ def analyse(
     return _analysis(source, options | ({} if column is None else {"column": column}), progress, events, dates)
 
 
-def open_analysis(path: PathLike, data: Any = None, *, progress: ProgressLike = None, **options: Any) -> Analysis:
+def open_analysis(
+    path: PathLike, data: Data | None = None, *, progress: ProgressLike = None, **options: object
+) -> Analysis:
     """Open what `Analysis.save` wrote. Your choices stand, and what was inferred is inferred again.
 
     Parameters

@@ -23,6 +23,13 @@ from mixtests.words import format_p, listed
 MOST_SERIES = 5_000
 NOT_ANALYSED = "not analysed"
 _POINTS, _MOST_COLUMNS = 40, 50
+_ACCOUNTS = {
+    "groups": "distinct groups",
+    "mixture": "a mixture that may be groups or a smooth spread",
+    "one-family": "one smooth law",
+    "order": "a change along the rows",
+    "outlier": "a few outliers",
+}
 
 
 class Sketch(NamedTuple):
@@ -40,6 +47,7 @@ class Concluded(NamedTuple):
     p_value: float = np.nan
     gain: float = np.nan  # In log-likelihood, of the conclusion's fit over the baseline's.
     warnings: str = ""
+    mixture: str = ""  # The claim of that name.
     sketch: Sketch | None = None
 
 
@@ -61,13 +69,14 @@ class Series:
     @property
     def summary(self) -> str:
         found, untested = self.discoveries["conclusion"], self.table["p_value"].isna().sum()
+        found = found.mask((found == "undecided") & (self.discoveries["mixture"] == "yes"), "mixture")
         text = (
             f"At a false discovery rate of {self.alpha:.3g}, the test rejects one population of the baseline in "
             f"{len(found):,}."
         )
         if len(found):
-            counts = listed([f"{name} in {count:,}" for name, count in found.value_counts().items()])
-            text += f" That alone does not say why. Their conclusions are {counts}."
+            counts = found.map(_ACCOUNTS).fillna("nothing definite").value_counts()
+            text += f" What accounts for that: {listed([f'{name} in {count:,}' for name, count in counts.items()])}."
         return f"{text} {untested:,} could not be tested, and the table says why." if untested else text
 
 
@@ -134,8 +143,8 @@ def conclude(reading: Reading, settings: Settings) -> Concluded:
         return Concluded(why.conclusion, why.headline)
     diagnosis = why.diagnosis
     gain = why.fit.log_likelihood - diagnosis.null_fit.log_likelihood
-    warnings = " ".join(diagnosis.warnings)
-    return Concluded(why.conclusion, why.headline, diagnosis.verdict_outcome.p_value, gain, warnings, _sketch(why))
+    p_value, warnings = diagnosis.verdict_outcome.p_value, " ".join(diagnosis.warnings)
+    return Concluded(why.conclusion, why.headline, p_value, gain, warnings, why.claims["mixture"], _sketch(why))
 
 
 def q_values(p_values: pd.Series) -> pd.Series:
@@ -159,7 +168,8 @@ def _table(reading: Reading, labels: pd.Series, found: Mapping[str, Concluded], 
     # Simulated p-values tie at their smallest value, where groups are the most that can be found.
     order = table.assign(other=table["conclusion"] != "groups", loss=-table["gain"])
     order = order.sort_values(["p_value", "other", "loss"], kind="stable")
-    return table.loc[order.index, ["n", "censored", "p_value", "q_value", "conclusion", "headline", "warnings"]]
+    columns = ["n", "censored", "p_value", "q_value", "conclusion", "mixture", "headline", "warnings"]
+    return table.loc[order.index, columns]
 
 
 def conclude_each(

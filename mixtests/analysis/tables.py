@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixtests.analysis import answers
 from mixtests.conclusion.conditions import ConditionComparison
 from mixtests.conclusion.heterogeneity import Heterogeneity
 from mixtests.conclusion.result import Explanation
@@ -129,15 +130,14 @@ def readable_conditions(found: ConditionComparison) -> pd.DataFrame:
 
 
 def readable_readings(why: Explanation) -> pd.DataFrame:
-    """Each reading's own answers, side by side."""
+    """Each reading's own answers, side by side. The bounds are the conclusion's, which allow for both."""
     shown, shares = {}, [0.1, 0.5, 0.9]
     for name, fit in why.readings.items():
-        table = fit.quantile(shares).rename(columns={"estimate": "median", "low": "median_low", "high": "median_high"})
         kinds = " and ".join(map(format_share, fit.seen_weights)) if fit.components > 1 else "none"
-        shown[name] = [kinds, *_with_bounds(table, "median", follow_up(fit)), f"{fit.bic:,.1f}"]
-    return pd.DataFrame(
-        shown, pd.Index(["Groups", *(f"{share:.0%} have ended by" for share in shares), "BIC"], name="Reading")
-    )
+        shown[name] = [kinds, *answers.readable(fit.quantile(shares))["Estimate"], f"{fit.bic:,.1f}"]
+    shown["95% bounds"] = ["", *answers.readable(why.quantile(shares))["95% bounds"], ""]
+    rows = ["Groups", *(f"{share:.0%} end by" for share in shares), "BIC"]
+    return pd.DataFrame(shown, pd.Index(rows, name="Reading"))
 
 
 def readable_coefficients(numbers: pd.DataFrame) -> pd.DataFrame:

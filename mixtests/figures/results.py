@@ -46,16 +46,17 @@ def _of_fits(premise: Premise, fits: sample.Fits, kind: str, unit: str) -> go.Fi
 
 @dispatch.figure.register
 def of_fit(fit: Fit, kind: str, unit: str, name: str, covariates: At) -> go.Figure:
+    unit, name = plain_text("unit", unit), plain_text("name", name)
     if one_of("kind", kind, [*_WITH_FITS, *_ON_PAPER, "membership", "incidence"]) in _ON_PAPER:
-        return probability_plot(fit, _ON_PAPER[kind], plain_text("unit", unit), plain_text("name", name), covariates)
+        return probability_plot(fit, _ON_PAPER[kind], unit, name, covariates)
     if covariates is not None:
         raise InputError(f"covariates add a line to a probability plot, and not to the kind {kind!r}.")
     if kind == "incidence":
-        return incidence_plot(fit, plain_text("unit", unit))
+        return incidence_plot(fit, unit)
     if kind == "membership":
-        return sample.membership(fit, plain_text("unit", unit))
+        return sample.membership(fit, unit)
     if kind == "log-histogram":
-        return sample.log_time_histogram(fit.premise, {fit.name: fit}, plain_text("unit", unit), fit)
+        return sample.log_time_histogram(fit.premise, {fit.name: fit}, unit, fit)
     return _of_fits(fit.premise, {fit.name: fit}, kind, unit)
 
 

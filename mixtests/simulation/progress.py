@@ -1,5 +1,6 @@
 """How a long call says how far it has come."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -19,7 +20,8 @@ def reporting(progress: ProgressLike) -> Iterator[Progress]:
     elif progress is None or progress is False:
         yield lambda done, total: None
     elif progress is True:
-        with tqdm(total=1, bar_format=_BAR, delay=0.5, mininterval=0.5, miniters=0, smoothing=0, leave=False) as bar:
+        every = 0.5 if sys.stderr and sys.stderr.isatty() else 5  # A log keeps each drawing of the bar.
+        with tqdm(total=1, bar_format=_BAR, delay=0.5, mininterval=every, miniters=0, smoothing=0, leave=False) as bar:
 
             def advance(done: int, total: int) -> None:
                 bar.total = total

@@ -128,7 +128,7 @@ def test_report_is_self_contained_inert_and_repeatable(data, tmp_path, monkeypat
     assert all(
         text in html.unescape(body) for text in (NAME, "<b>A</b>", "seed 7", mixtests.__version__, "Assumptions")
     )
-    assert body.count("Plotly.newPlot") == 7
+    assert body.count("Plotly.newPlot") == body.count("<figcaption") >= 7
     scope = {}
     exec(html.unescape(re.search("<pre>(.*)</pre>", body, re.DOTALL)[1]), scope)
     assert scope["analysis"].to_frame()["p_value"].tolist() == pd.read_csv("t.csv")["p_value"].tolist()

@@ -1,8 +1,8 @@
 import re
 
 import pytest
-from mixtests.report.methods import references_of
 
+from mixtests.analysis.methods import references_of
 from mixtests.diagnosis.verdict import VERDICT_TEST
 from mixtests.procedures.procedure import Setting
 

@@ -26,14 +26,15 @@ def verdict_and_p_values(analysis: Analysis) -> Fill:
     slot = show.Slot(GLANCE_HEIGHT) if running else None
 
     def fill(so_far: SoFar) -> None:
-        outcome, one = so_far.outcome, f"one {plan.premise.baseline.name} population"
+        outcome, law = so_far.outcome, plan.premise.baseline.name
         if outcome.note:
             words.markdown(f"**No test can be run:** {outcome.note}.")
         else:
-            decision = "rejects" if outcome.reject else "does not reject"
+            # The test is one-sided, so its silence does not say that the baseline fits.
+            decision = f"rejects one {law} population" if outcome.reject else f"finds no {law} mixture"
             ending = "." if so_far.final else " so far."
             words.markdown(
-                f"**The test {decision} {show.plain(one)}:**  \np\u00a0=\u00a0{format_p(outcome.p_value)}{ending}",
+                f"**The test {show.plain(decision)}:**  \np\u00a0=\u00a0{format_p(outcome.p_value)}{ending}",
                 help=f"The verdict rests on the {VERDICT_TEST.name} test alone, which is this project's own and was "
                 "named in advance. AD-DS is the papers' recommendation.",
             )

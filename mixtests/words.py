@@ -14,6 +14,11 @@ def format_number(value: float) -> str:
     return "∞" if math.isinf(value) else f"{value:,.0f}" if 1_000 <= value < 1e9 else f"{value:.3g}"
 
 
+def format_statistic(value: float) -> str:
+    """A likelihood ratio can run to hundreds of digits, or overflow. Its size then says no more than this."""
+    return "over 1e+09" if value > 1e9 else f"{value:.4g}"
+
+
 def format_p(p_value: float) -> str:
     return f"{p_value:.2f}" if p_value >= 0.1 else np.format_float_positional(p_value, 2, fractional=False, trim="-")
 

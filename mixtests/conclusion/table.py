@@ -73,7 +73,7 @@ def judge(table: Sequence[Row], alpha: float, mixture: str = NO) -> Judgement:
     law = next(row for row in (*standing, *table) if row.sound and row.components == 1)
 
     def beats_all_with_fewer(row: Row) -> bool:
-        fewer = (e for e in table if e.components == 1 or (e.sound and 1 < e.groups < row.groups))
+        fewer = (e for e in table if e.components == 1 or (e.sound and 1 < e.groups <= e.components < row.groups))
         return all(beats(row, each, TO_CLAIM * alpha) for each in fewer)
 
     # Components that merge into one mode stand for the laws that were not tried. Groups must describe better.

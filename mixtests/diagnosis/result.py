@@ -28,6 +28,7 @@ from mixtests.simulation.calibration import require_enough
 from mixtests.simulation.engine import current_engine
 from mixtests.simulation.progress import ProgressLike
 from mixtests.version import __version__
+from mixtests.words import format_statistic
 
 FORMAT = 1  # Of `to_dict`. Keys may be added within one format, but none changes its meaning.
 _COLUMNS = ("statistic", "critical_value", "p_value", "reject", "p_low", "p_high", "replications", "note")
@@ -186,6 +187,7 @@ class Diagnosis(Displayed):
 
     def _display(self) -> list[Block]:
         table = self.to_frame()[["statistic", "critical_value", "p_value", "reject", "note"]]
+        table["statistic"] = table["statistic"].map(format_statistic, na_action="ignore")
         origin = f"{self.plan.replications:,} replications, seed {self.plan.seed}."
         return [str(self.explanation), *(f"Warning: {each}" for each in self.warnings), table, origin]
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from mixtests.arrays import Flags, Floats
+from mixtests.conclusion.evidence.recording import heaps_in
 from mixtests.errors import InputError
 from mixtests.fitting.fit import estimate_of
 from mixtests.fitting.premise import Premise
@@ -52,6 +53,8 @@ class DeadOnArrival:
 
 def _step(premise: Premise) -> float:
     """The most that a recorded zero can stand for."""
+    if heaps := heaps_in(premise):
+        return heaps.value
     if premise.rounding:
         return premise.rounding.step
     return float(np.diff(np.unique(premise.sample.low)).min())

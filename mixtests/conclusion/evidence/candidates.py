@@ -61,9 +61,9 @@ class Candidate:
     def name(self) -> str:
         structure, found = self.fit.structure, capitalised(self.called)
         if not all(structure.members):
-            own = "of one shape" not in found and len(structure.leaves) > 1 and not is_rigid(structure)
+            own = "of one shape" not in found and len(structure.leaves) > 1 and not self.rigid
             return found.replace(" of one shape", "") + ", a shape each" * own
-        own = isinstance(model := self.fit.model, Groups) and len(set(model.laws)) == 1 and not is_rigid(structure)
+        own = isinstance(model := self.fit.model, Groups) and len(set(model.laws)) == 1 and not self.rigid
         shapes = f", {in_words(structure.components)} shapes" * own
         return found.replace(" of one shape", ", one shape") if " of one shape" in found else found + shapes
 
@@ -81,8 +81,8 @@ class Candidate:
 
     @property
     def rigid(self) -> bool:
-        """Whether it is made of exponentials that fit, none of which can bend to imitate another law."""
-        return is_rigid(self.fit.structure) and not is_off(self.fit, GAP_THAT_MATTERS / 2)
+        """Whether it is made of exponentials, none of which can bend to imitate another law."""
+        return is_rigid(self.fit.structure)
 
     @cached_property
     def described(self) -> Fit:
@@ -111,6 +111,8 @@ class Candidate:
             return self.doubt
         if cautions.repeats(fit):
             return "one group repeats another"
+        if self.rigid and not self.known and is_off(fit, GAP_THAT_MATTERS / 2):
+            return "its exponentials only stand in for another shape"
         units, ends = self.described.members
         lasting = self.described.endless if ends.min() < FEWEST_UNITS / 2 else False
         few = (units < FEWEST_UNITS - 0.5) | ((ends < FEWEST_UNITS / 2) & np.logical_not(lasting))
@@ -130,7 +132,7 @@ class Candidate:
         apart = self.rigid and np.diff(scales).min(initial=np.inf) > math.log(_APART)
         freedom = size + (_BENDING * max(size - 2, 0) if self.kind == GROUPS and not apart else 0)
         cost = math.log(max(sample.n - sample.censored, 3)) * size - 2 * fit.log_likelihood
-        if len(fit.structure.leaves) > 1 and not is_rigid(fit.structure):
+        if len(fit.structure.leaves) > 1 and not self.rigid:
             cost += STRONG  # Two causes, or two laws with fitted shapes, can follow any chance bump.
         return Row(self.name, fit.log_likelihood, freedom, cost, fit.structure.components, self.count, not self.unsound)
 
@@ -251,7 +253,7 @@ def _leaves_a_gap(delayed: Fit, models: list[Candidate]) -> bool:
     premise, threshold = delayed.premise, math.exp(delayed.point[delayed.structure.leaves[0].delay])
     if premise.rounding and premise.sample.high.min() < 1.5 * premise.rounding.step:  # Ends in the very first step.
         return False
-    plain = (e for e in models if is_rigid(e.fit.structure) and not isinstance(e.fit.model, Delayed))
+    plain = (e for e in models if e.rigid and not isinstance(e.fit.model, Delayed))
     entered, reached = min(plain, key=by_bic).fit.log_sf([premise.sample.entry.min(), threshold])
     return bool(premise.sample.n * (entered - reached) > -math.log(FALSE_ALARMS))
 

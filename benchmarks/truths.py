@@ -194,13 +194,93 @@ def population(name: str) -> np.ndarray:
 
 
 @cache
-def _longest_follow_up(name: str, censored: float) -> float:
-    many = ALL[name].draw(np.random.default_rng(0), 5_000)
+def _longest_follow_up(draw: Draw, censored: float) -> float:
+    many = draw(np.random.default_rng(0), 5_000)
     limits = np.geomspace(np.quantile(many, 0.2), 100 * np.quantile(many, 0.9), 200)
     shares = np.minimum(many / limits[:, None], 1).mean(axis=1)
     return float(np.interp(censored, shares[::-1], limits[::-1]))
 
 
-def follow_up(name: str, rng: np.random.Generator, n: int, censored: float) -> np.ndarray:
+def follow_up(draw: Draw, rng: np.random.Generator, n: int, censored: float) -> np.ndarray:
     """Uniform up to a limit that censors this share on average."""
-    return rng.uniform(0, _longest_follow_up(name, censored), n) if censored else np.full(n, np.inf)
+    return rng.uniform(0, _longest_follow_up(draw, censored), n) if censored else np.full(n, np.inf)
+
+
+class Drawn(NamedTuple):
+    """A truth whose parameters were drawn for one sample, so that no rule can have been fitted to it."""
+
+    name: str
+    draw: Draw
+    value: float = np.nan  # What is asked of it: the ratio v, the number of states, or B10.
+
+
+def _between(rng: np.random.Generator, low: float, high: float) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def _states(name: str, shares: Any, means: Any, value: float) -> Drawn:
+    return Drawn(name, lambda rng, n: rng.exponential(rng.choice(means, n, p=shares)), value)
+
+
+def any_exponentials(rng: np.random.Generator) -> Drawn:
+    v, share = _between(rng, 3, 12), rng.uniform(0.1, 0.9)
+    if rng.random() < 0.5:
+        return _states("two exponentials", [1 - share, share], [1, v], v)
+    shares = 0.1 + 0.7 * rng.dirichlet([1, 1, 1])
+    return _states("three exponentials", shares, [1, v ** rng.uniform(0.3, 0.7), v], v)
+
+
+def any_spread(rng: np.random.Generator) -> Drawn:
+    """The log means follow a beta law between 0 and log v."""
+    v, shapes = _between(rng, 3, 100), rng.uniform(0.5, 3, 2)
+    return Drawn("a smooth spread", lambda rng, n: rng.exponential(v ** rng.beta(*shapes, n)), v)
+
+
+def any_unmixed(rng: np.random.Generator) -> Drawn:
+    """Each has a risk that rises somewhere, which that of an exponential mixture never does."""
+    laws = {
+        "Weibull 1.2 to 3": W(_between(rng, 1.2, 3)),
+        "gamma 1.3 to 4": stats.gamma(_between(rng, 1.3, 4)),
+        "lognormal 0.5 to 1.2": LN(rng.uniform(0.5, 1.2)),
+        "log-logistic 1.5 to 4": stats.fisk(_between(rng, 1.5, 4)),
+        "inverse Gaussian 0.3 to 3": stats.invgauss(_between(rng, 0.3, 3)),
+        "Fréchet 1 to 3": stats.invweibull(_between(rng, 1, 3)),
+    }
+    truths = [law(name, each) for name, each in laws.items()]
+    truths.append(causes("early failures and wear-out", W(rng.uniform(0.5, 0.9), 3), W(rng.uniform(3, 6))))
+    truths.append(groups("two Weibulls of shape 2", (0.5, 0.5), W(2), W(2, _between(rng, 3, 12))))
+    chosen = truths[rng.integers(len(truths))]
+    return Drawn(chosen.name, chosen.draw)
+
+
+def one_exponential(_: np.random.Generator) -> Drawn:
+    return _states("one exponential", [1], [1], 1)
+
+
+def known_states(rng: np.random.Generator) -> Drawn:
+    offered = [
+        one_exponential(rng),
+        _states("means 1 and 5", [0.5, 0.5], [1, 5], 2),
+        _states("means 1, 10 and 100", [1 / 3] * 3, [1, 10, 100], 3),
+    ]
+    return offered[rng.integers(len(offered))]
+
+
+def any_wear_out(rng: np.random.Generator) -> Drawn:
+    frozen = W(rng.uniform(2, 4), 1_000)
+    return Drawn("Weibull 2 to 4", law("", frozen).draw, frozen.ppf(0.1))
+
+
+def any_log_uniform(rng: np.random.Generator) -> Drawn:
+    return Drawn("log-uniform over 4 to 8 decades", law("", stats.loguniform(1, 10 ** rng.uniform(4, 8))).draw)
+
+
+def any_visits(rng: np.random.Generator) -> Drawn:
+    """A tenth of the ends are noticed only at the next of some regular visits, give or take a little."""
+    frozen, gap = W(rng.uniform(0.8, 1.8)), rng.uniform(0.3, 0.8)
+
+    def draw(rng: np.random.Generator, n: int) -> np.ndarray:
+        times = frozen.rvs(n, random_state=rng)
+        return np.where(rng.random(n) < 0.1, gap * (np.ceil(times / gap) + rng.normal(0, 0.02, n)), times)
+
+    return Drawn("a Weibull with ends at visits", draw)

@@ -2,10 +2,11 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from mixtests import InputError
-from tests.data.files.common import complaints, follow, read
+from tests.data.files.common import complaints, follow, read, said
 from tests.data.files.test_kinds import EXACT, TIMES, date, rows_of, table
 
 
@@ -57,6 +58,42 @@ def test_a_limit_of_observation_is_offered(saved):
     path = saved(table("days|right truncation", zip(TIMES, limits, strict=True)))
     assert follow(path, "", ["--seen-by 'right truncation'"]).sample.seen_by.tolist() == limits
     assert not read(table("days|cutoff", [(min(t, 600), 600) for t in TIMES])).offers  # There, units were censored.
+
+
+@pytest.mark.parametrize("step", [0.1, 30])
+def test_a_limit_is_told_by_its_values(step):
+    chance = np.random.default_rng(3)
+    times, limits = (np.ceil(each / step) for each in (chance.exponential(120, 400), chance.uniform(50, 300, 400)))
+    seen = np.c_[times, limits][times <= limits]
+    assert [each.flags for each in read(table("months|q", seen)).offers if each.advised] == ["--seen-by q"]
+    assert "never add up to more than" in said(read(table("months|q", np.c_[seen[:, 0], 300 / step - seen[:, 1]])))
+    stopped = read(table("months|q", np.c_[np.minimum(times, limits), limits]))
+    assert "last just to their 'q'" in said(stopped) and not any(each.advised for each in stopped.offers)
+    assert "limit" not in said(read(table("months|q", np.c_[times, limits])))
+
+
+def test_an_offer_says_what_it_gives_and_what_it_biases():
+    rows = [*(("query", t) for t in TIMES), *[("heartbeat", 0)] * 4]
+    assert "(--where record=query: 10 units, mean 502; it drops the shortest" in said(read(table("record|ms", rows)))
+
+
+def test_a_count_is_named_though_it_is_no_running_total():
+    rows = [(10, "a", 1), (20, "a", 1), (30, "a", 2), (40, "a", 9), (15, "b", 1), (25, "b", 3), (40, "b", 5)]
+    text = table("hours|site|count|volts", [(*row, 3.5 + i % 2) for i, row in enumerate(rows)])
+    assert "--count count" in [each.flags for each in read(text).offers]
+
+
+def test_a_status_that_another_contradicts():
+    rows = [(t, "dead" if i % 3 else "alive", int(i % 3 > 0 or i == 0)) for i, t in enumerate(TIMES)]
+    assert "'died' contradicts 'status' in row 2" in said(read(table("days|status|died", rows), event="status"))
+
+
+def test_a_unit_that_ended_in_another_way_is_not_running():
+    text = table("months|status", [(t, i % 3) for i, t in enumerate(TIMES)])
+    reading = read(text, event="status", event_values=1)
+    assert (reading.sample.censored, reading.sample.running) == (7, 4)
+    assert read(text, **reading.given | reading.offers[0].changes).sample.causes.names == (1, 2)
+    assert read(text, event="status", event_values=1, other_ends="").sample.running == 7
 
 
 def test_a_date_limits_each_row_from_its_start():

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from mixtests import InputError
+from mixtests import Choices, InputError
 from tests.data.files.common import follow, read, said
 
 INF = np.inf
@@ -194,7 +194,7 @@ def test_each_kind_comes_out(kind, tmp_path):
     (path := tmp_path / "data.txt").write_text(text, encoding="utf-8")
     reading = follow(path, flags, advice)
     assert rows_of(reading) == sorted(expected)
-    assert rows_of(read(text, **vars(reading.choices))) == sorted(expected)  # As the code shown to the user reads it.
+    assert rows_of(read(text, choices=eval(repr(reading.choices), {"Choices": Choices}))) == sorted(expected)
 
 
 @pytest.mark.parametrize(

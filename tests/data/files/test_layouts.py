@@ -335,10 +335,10 @@ def series_in_json(d):
 
 
 def starts_and_stops(d):
-    start, stop = d.pick(("START", "STOP"), ("begin", "end"), ("on", "off"), ("down", "up"))
+    start, stop = d.pick(("START", "STOP"), ("begin", "end"), ("on", "off"), ("down", "up"), (1, 0))
     opens = np.cumsum([t + 1 + 7 * i % 5 for i, t in enumerate([0, *d.full[:-1]])]).tolist()
     rows = [row for at, t in zip(opens, d.full, strict=True) for row in ((at, start), (at + t, stop))]
-    return Written(table("clock|what", rows), d.exact, "", ("--stack",) if start == "down" else ())
+    return Written(table("clock|what", rows), d.exact, "", ("--stack",) if start in ("down", 1) else ())
 
 
 def overlapping_starts_and_stops(d):

@@ -78,7 +78,8 @@ def find_separator(lines: list[str], warnings: list[str]) -> str:
     if not blanks_first and _width(lines, ",") > 1:
         return "" if _commas_in_numbers(lines, warnings) else ","
     whole = [line for line in lines if is_value(line) or is_missing(line)]
-    if 2 * len(whole) > len(lines):
+    several = any(line not in whole and all(map(is_value, line.split())) for line in lines)
+    if 2 * len(whole) > len(lines) and not (several and all(" " in line for line in whole)):
         if all(re.fullmatch(SPACED_THOUSANDS, line) for line in whole):
             warnings.append(
                 f"Lines such as {whole[0]} are read as one number each. If that is wrong, set the separator "

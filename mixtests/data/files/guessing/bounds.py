@@ -2,17 +2,19 @@
 
 import numpy as np
 
+from mixtests.arrays import Floats
 from mixtests.data.files import names
 from mixtests.data.files.cells import statuses
 from mixtests.data.files.cells.values import NUMBERS
-from mixtests.data.files.choices import Offer
+from mixtests.data.files.choices import Offer, flags
 from mixtests.data.files.guessing.guess import Guess
 from mixtests.data.files.guessing.histories import pieces
+from mixtests.data.files.guessing.status import likely_status
 from mixtests.data.files.previews import Column, agreement
 from mixtests.data.files.remarks import offer
 
 _SPANS = {"interval", "inspection", "class", "bin"}
-_FEWEST_ROWS, _EDGE = 15, 5
+_FEWEST_ROWS, _EDGE = 10, 5
 Pair = tuple[Column, Column]
 
 
@@ -95,11 +97,16 @@ def doubt_pair(guess: Guess) -> None:
         guess.suspect(f"{pair[0]} is never after {pair[1]}.", as_bounds("each end lies between them", *pair))
 
 
+def _by_chance(times: Floats, limits: Floats) -> float:
+    """About the chance that no time would pass its limit, if the two were unrelated."""
+    return float((np.searchsorted(np.sort(times), limits, "right").mean() / times.size) ** times.size)
+
+
 def _bounds_all(bound: Column, main: Column, side: int) -> bool:
     """Whether a column lies above (`side` 1) or below (−1) every duration, and so closely that it is no chance."""
     both = (np.abs(bound.numbers) < 1e100) & (np.abs(main.numbers) < 1e100)
     limits, times = side * bound.numbers[both], side * main.numbers[both]
-    if times.size < _FEWEST_ROWS or (times > limits).any() or (times < limits).mean() < 0.9 or bound.finite.min() < 0:
+    if times.size < _FEWEST_ROWS or (times > limits).any() or (times < limits).mean() < 0.7 or bound.finite.min() < 0:
         return False
     if bound.of_ids or bound.of_events or bound.of_statistics or bound.has(names.PHASES):
         return False
@@ -109,29 +116,39 @@ def _bounds_all(bound: Column, main: Column, side: int) -> bool:
         nearest = np.unique(times)[-_EDGE:]
         room = limits[0] - nearest[-1]
         return bool(room <= min(np.ptp(nearest), 0.1 * abs(limits[0])) and (room or abs(limits[0]) > 1))
-    by_chance = np.searchsorted(np.sort(times), limits, "right").mean() / times.size
     # Another unit, the logarithm, or the larger part of each duration, which is 0 where it never came.
     derived = not agreement(limits[limits != 0], times[limits != 0]) < 0.97
-    return bool(by_chance**times.size < 1e-3 and not derived and (side > 0 or bound.distinct.size >= _EDGE))
+    return bool(_by_chance(times, limits) < 1e-3 and not derived and (side > 0 or bound.distinct.size >= _EDGE))
+
+
+def _pile_up(room: Floats) -> bool:
+    """Whether more rows last just to their limit than rounding would bring there."""
+    reached, nearest = (room == 0).sum(), (room == room[room > 0].min()).sum()
+    return bool(reached >= 0.1 * room.size and reached > 2 * nearest)
 
 
 def _doubt_upper_limits(guess: Guess, free: list[Column], plain: bool) -> None:
-    main = guess.main
+    main, seen = guess.main, "a unit was seen only because it had ended by then"
+    unmarked = plain and bool(free) and not likely_status(guess)
     for each in sorted(free, key=lambda each: not each.of_last_chances):
-        if (main.numbers > each.numbers).any() or not (main.numbers < each.numbers).any():
+        if ((room := each.numbers - main.numbers) < 0).any() or not (room > 0).any():
             continue
-        reached = (main.numbers == each.numbers).mean()
-        if reached < 0.1 and (each.of_last_chances or (plain and _bounds_all(each, main, 1))):
-            return guess.suspect(
-                f"No row ends after its {each}. To ignore such a limit hides the late ends.",
-                offer(
-                    "a unit was seen only because it had ended by then", f"Use {each} as the limit", seen_by=each.name
-                ),
-            )
-        if 0.1 <= reached < 0.9 and plain and not guess.has("event") and each.distinct[-1] > 2:
+        if not _pile_up(room) and (each.of_last_chances or (plain and _bounds_all(each, main, 1))):
+            said = f"No row ends after its {each}. To ignore such a limit hides the late ends."
+            return guess.suspect(said, offer(seen, f"Use {each} as the limit", seen_by=each.name))
+        if _pile_up(room) and (room == 0).mean() < 0.9 and unmarked and each.distinct[-1] > 2:
             return guess.warn(
-                f"{reached:.0%} of the rows last just to their {each}, and none beyond it. If those units were still "
-                "running, give each row a status, or write their times as in 120+."
+                f"{(room == 0).mean():.0%} of the rows last just to their {each}, and none beyond it. If those units "
+                "were still running, give each row a status, or write their times as in 120+."
+            )
+    for each in free if unmarked else ():  # As a time of infection, in a study that closed.
+        both = np.isfinite(each.numbers + main.numbers)
+        starts, times = each.numbers[both], main.numbers[both]
+        close = (starts + times).max(initial=0)
+        if times.size and agreement(starts, times) > -0.9 and _by_chance(times, close - starts) < 1e-6:
+            return guess.warn(
+                f"{each} and {main} never add up to more than {close:g}. If {seen}, add a column with {close:g} minus "
+                f"{each}, as the limit {flags('seen_by')}: to ignore it hides the late ends."
             )
 
 

@@ -210,7 +210,7 @@ def doubt(guess: Guess) -> None:
         if each.count_strength == 2 and each.holds_counts:
             guess.warn(f"Each row is read as one event. If {each} says how many came at once, give each its own row.")
     # Where several rows belong to one unit, no row stands for several units.
-    if not total and not (choices.id and guess[choices.id].repeats):
+    if (not total or total.count_strength) and not (choices.id and guess[choices.id].repeats):
         if found := [each for each in free if _found_at_inspections(guess, each)]:
             _doubt_inspections(guess, found[0])
         else:

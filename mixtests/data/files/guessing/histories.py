@@ -45,7 +45,7 @@ def _dated_periods(guess: Guess) -> Column | None:
     choices = guess.choices
     if not (choices.id and choices.event) or choices.join is False or not choices.a_time_a_row:
         return None
-    dated = [each for each in considered(guess.table, choices.unused) if each.kind == DATES]
+    dated = [each for each in considered(guess.table, choices.unused) if each.kind == DATES and each.variety > 1]
     if not choices.column and (len(dated) != 1 or any(each.timed for each in guess.free(NUMBERS))):
         return None
     if (column := guess.main if choices.column else dated[0]) not in dated:

@@ -15,7 +15,7 @@ from mixtests.data.files.remarks import offer
 from mixtests.data.files.vocabulary import UNIT_OF_WORD
 
 _MOST_METRICS, _MOST_SEARCHED = 500, 40
-_FAR, _VERY_FAR = 30, 1_000  # Ratios between the medians of two groups.
+_FAR, _VERY_FAR = 30, 300  # Ratios between the medians of two groups.
 
 
 def _names_metrics(column: Column) -> bool:
@@ -36,9 +36,9 @@ def find_values(guess: Guess) -> None:
 def _spread(guess: Guess, column: Column) -> float:
     """The largest median duration of a level, over the least."""
     times = guess.durations
-    groups = (times[(column.codes == code) & (times > 0)] for code in range(column.variety))
-    medians = [np.median(each) for each in groups if each.size > 2] or [1]
-    return float(max(medians) / min(medians))
+    groups = (times[(column.codes == code) & (times >= 0)] for code in range(column.variety))
+    medians = [np.median(each[each > 0]) if each.any() else 0 for each in groups if each.size > 2] or [1]
+    return float(np.divide(max(medians), min(medians)))
 
 
 def _shapes(guess: Guess, column: Column) -> int:
@@ -54,12 +54,14 @@ def _splits_kinds(guess: Guess, column: Column, levels: list[str]) -> bool:
     """Its rows have other cells filled, or hold other things, as the levels' names or sizes show."""
     if _names_metrics(column):
         return True
+    if column.name == likely_status(guess):
+        return False
     spread = 1 if guess.has("gaps") else _spread(guess, column)
     if (shapes := _shapes(guess, column)) > 1 or (shapes and (spread > _FAR or not guess.table.has_header)):
-        return column.name != likely_status(guess)
-    if guess.main.timed or guess.has("start", "gaps"):
-        return False
-    return spread > _VERY_FAR or any(names.Name(level).timed and not re.match(r"\W*\d", level) for level in levels)
+        return True
+    if spread > _VERY_FAR or guess.main.timed or guess.has("start", "gaps"):
+        return spread > _VERY_FAR
+    return any(names.Name(level).timed and not re.match(r"\W*\d", level) for level in levels)
 
 
 def doubt_pooling(guess: Guess) -> None:

@@ -32,7 +32,8 @@ def _looks_like_a_status(guess: Guess, column: Column) -> bool:
     if column.kind != TEXT and (column.distinct[: max(2, len(found) - 2)] > 4).any():
         return False  # Times or counts, under a name such as "failure".
     if len(found) == 1:  # It matters only if no unit ended.
-        return bool(coding and not coding.ended and (column.of_events or statuses.says_running(found[0])))
+        alone = column.kind == TEXT and len(guess.table.columns) == 2
+        return bool(coding and not coding.ended and (column.of_events or alone or statuses.says_running(found[0])))
     if column.of_events and (coding or "state" not in column.words):
         return len(found) <= 5 or bool(coding and not column.finite.size)
     worded = coding and coding.worded and (BLANK not in found or not column.has(names.TRAITS))
@@ -162,7 +163,7 @@ def _in_words(guess: Guess, column: Column, coding: Coding) -> str:
     """The same sentence, whether or not the column is in use."""
 
     def shown(levels: tuple[str, ...]) -> str:
-        return " or ".join(statuses.with_label(guess.table, column.name, level) for level in levels) or "nothing"
+        return " or ".join(statuses.with_label(guess.table, column.name, level) for level in levels) or "no value"
 
     said = (
         f"In {column}, {shown(coding.ended)} means an observed end and {shown(_running(column, coding))} means censored"

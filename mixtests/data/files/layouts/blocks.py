@@ -1,7 +1,7 @@
 """Like columns side by side: blocks with further units, or a column for each condition."""
 
 import re
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 import pandas as pd
@@ -104,6 +104,8 @@ def _like_samples(columns: list[Column]) -> bool:
         return False
     if any(each.count_strength for each in columns):
         return False
+    if any((one.numbers <= other.numbers).all() for one, other in permutations(columns[:6], 2)):
+        return False
     chance = 3 / np.sqrt(len(columns[0].head))
     related = (abs(agreement(one.numbers, other.numbers)) > chance for one, other in combinations(columns[:6], 2))
     return chance < 1 and not any(related)
@@ -129,8 +131,8 @@ def conditions(table: Table, choices: Choices) -> Layout | None:
     consumed = {each.name for each in timed}
     likely = (timed == columns or _are_ragged(timed)) and _like_samples(timed)
     return Layout(
-        f"{len(timed)} columns hold like values",
-        "a condition each, to be compared",
+        f"The table has {len(timed)} columns of like values",
+        "a column for each of the conditions to compare",
         LIKELY if likely and not consumed & mentioned(table, choices) else LAST_RESORT,
         consumed,
         lambda: _one_below_the_other(table, timed),

@@ -39,7 +39,7 @@ def _markers(columns: list[Column]) -> Iterator[tuple[Column, str, str, bool]]:
         counts = each.head.astype("str").value_counts(sort=False)
         starts, stops = ([cell for cell in counts.index if names.Name(cell).has(known)] for known in (_STARTS, _STOPS))
         named = len(starts) == len(stops) == 1 and starts != stops
-        if named or (len(counts) == 2 and each.kind == TEXT):
+        if named or len(counts) == 2:
             start, stop = (*starts, *stops) if named else counts.index
             fewer, more = sorted(counts[[start, stop]])
             if fewer >= max(_FEWEST_PAIRS if named else _FEWEST_UNNAMED, (0.5 if named else 0.9) * more):
@@ -82,7 +82,8 @@ def _fit(table: Table, choices: Choices, marker: Column, start: str, stop: str, 
     paired = [_paired(time.numbers, opens, closes, _keys(head, key)) for key in keys]
     best = int(np.argmax([starts.size for starts, _ in paired]))
     starts, stops = paired[best]
-    if starts.size < (0.9 if named else 0.98) * closes.sum() or (not named and (abs(stops - starts) > 1).any()):
+    shown = named or (abs(stops - starts) == 1).all() or (keys[best] and (time.holds_dates or time.moments))
+    if starts.size < (0.9 if named else 0.98) * closes.sum() or not shown:
         return None
     # Open and closed tickets, each with its duration, also alternate now and then: but not all, and not in the file.
     in_order = abs(np.sign(stops - starts).sum()) == starts.size >= 0.8 * opens.sum()
@@ -90,7 +91,7 @@ def _fit(table: Table, choices: Choices, marker: Column, start: str, stop: str, 
         return None
     plain = named and (opens | closes).mean() >= 0.8 and not any(each.timed for each in times if each is not time)
     return Layout(
-        f"Each {start} in {marker} is followed by a {stop}",
+        f"Each {start!r} in {marker} is followed by {stop!r}",
         "the start and the stop of one spell",
         CERTAIN if plain and not choices.gaps else POSSIBLE if marker.name in mentioned(table, choices) else LIKELY,
         [marker.name],

@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+FIREFOX ?= $(shell command -v firefox-esr || command -v firefox || echo firefox)
+IN_FIREFOX := tests/dashboard/test_dragging.py -k "not phone and not saved_dark"
 
-.PHONY: run test test-slow lint oldest platforms
+.PHONY: run test test-slow lint oldest platforms arm windows firefox
 
 run: .venv/installed-run
 	$(BIN)/mixtests app
@@ -28,6 +30,15 @@ oldest: .venv/installed-dev
 
 platforms: .venv/installed-dev
 	$(BIN)/python .ci/platforms.py
+
+# The main job and some tests under an emulator. docs/install.md says what these need.
+arm windows: .venv/installed-dev
+	$(BIN)/python .ci/emulate.py $@ $(TESTS)
+
+# Later versions of Playwright send a command that Firefox ESR 153 does not know.
+firefox: .venv/installed-dev
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --target .venv/firefox "playwright==1.61.*"
+	FIREFOX="$(FIREFOX)" PYTHONPATH="$(CURDIR):$(CURDIR)/.venv/firefox" $(BIN)/pytest $(or $(TESTS),$(IN_FIREFOX))
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

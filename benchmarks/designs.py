@@ -1,7 +1,7 @@
 """Ways of observing durations, for the size benchmark. Each draws one population, or a mixture for the power."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -141,10 +141,12 @@ class Truncated:
     shape: float | None = None
     late: bool = False
     longest: float = 3.0
+    inferred: bool = field(default=True, repr=False)  # The rule. The samples are the same either way.
 
     def __str__(self) -> str:
         kinds = {"common": "a common limit of", "own": "own limits up to", "some": "half censored, half limits up to"}
-        parts = [f"{kinds[self.limits]} {self.longest:g}", self.step and f"step {self.step:g} {self.rule}, inferred"]
+        rounding = f"step {self.step:g} {self.rule}, {'inferred' if self.inferred else 'given'}"
+        parts = [f"{kinds[self.limits]} {self.longest:g}", self.step and rounding]
         return "; ".join(filter(None, [*parts, "late entry" * self.late, self.shape and f"Weibull {self.shape:g}"]))
 
     def draw(self, rng: np.random.Generator, mixed: bool = False) -> dict:
@@ -159,7 +161,8 @@ class Truncated:
         times, limits, entry, free = times[seen], limits[seen], entry[seen], free[seen]
         recorded = np.minimum(Rounding(self.step, self.rule).record(times) if self.step else times, limits)
         sample = mixtests.as_sample(recorded, times <= limits, entry=entry, seen_by=np.where(free, np.inf, limits))
-        return {"durations": sample, "baseline": "weibull" if self.shape else "exponential"}
+        rule = "auto" if self.inferred else self.rule
+        return {"durations": sample, "baseline": "weibull" if self.shape else "exponential", "rounding": rule}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from benchmarks.timing import header, row, target
 from tests import browser as drive
 
 PAGES = (
-    ("The first verdict", "sample", "[data-testid=stAlert] h3", 10),
+    ("The first verdict", "sample", "[data-testid=stAlert] h3", None),
+    ("The first conclusion", "sample", "[data-testid=stAlert]:has(h3):not(:has-text('hourglass_top'))", 10),
     ("The power curves, from the atlas", "power", "path[data-test=ds]", None),
 )
 

@@ -69,6 +69,7 @@ TRUNCATED = [
     Truncated(150, "own", late=True),
     Truncated(150, "some"),
     Truncated(150, "common", 0.1, "nearest"),
+    Truncated(150, "common", 0.1, "nearest", inferred=False),
     Truncated(150, "own", 0.25, "down"),
     Truncated(1000, "own", 0.25, "up"),
     Truncated(150, "common", shape=1.5, longest=2),

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from urllib.parse import parse_qs, urlparse
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+FIREFOX = os.environ.get("FIREFOX")  # If its location is given, the tests drive it instead, through WebDriver BiDi.
 LAUNCH = {
     "executable_path": CHROMIUM,
     "args": [
@@ -64,6 +65,12 @@ def server(command=(sys.executable, "-m", "mixtests"), **environment):
         finally:
             process.kill()
             process.wait()
+
+
+def launch(playwright):
+    if FIREFOX:
+        return playwright.firefox.launch(channel="moz-firefox", executable_path=FIREFOX)
+    return playwright.chromium.launch(**LAUNCH)
 
 
 def open_page(browser, url, **context):

@@ -48,7 +48,7 @@ def tidy(shared):
 @pytest.fixture(scope="session")
 def running():
     """One server for all the browser's tests, which so share its start and its simulations."""
-    if not drive.CHROMIUM:
+    if not (drive.CHROMIUM or drive.FIREFOX):
         pytest.skip("Chromium is not on PATH; set CHROMIUM to its location")
     with drive.server() as started:
         yield started
@@ -58,7 +58,7 @@ def running():
 def chromium(running):
     expect.set_options(timeout=drive.PATIENCE)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(**drive.LAUNCH)
+        yield drive.launch(playwright)
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import sys
 from tests.conftest import ROOT
 
 LAYERS = [
-    {"errors", "arrays", "memo", "version", "display", "processes", "words", "dispatch", "output"},
+    {"errors", "arrays", "memo", "version", "display", "processes", "words", "dispatch", "output", "waiting"},
     {"kernels", "models"},
     {"fitting", "data"},
     {"procedures"},
@@ -16,7 +16,7 @@ LAYERS = [
     {"conclusion"},
     {"teaching", "analysis"},
     {"figures", "report"},
-    {"dashboard", "cli"},
+    {"dashboard", "cli", "interface"},
 ]
 LAYER_OF = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 MODULES = {

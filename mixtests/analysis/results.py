@@ -9,6 +9,7 @@ from typing import Any, Generic, Self, TypeVar, cast, overload
 import numpy as np
 import pandas as pd
 
+from mixtests import waiting
 from mixtests.analysis.answers import questions
 from mixtests.analysis.conditions import Compared, compared
 from mixtests.analysis.series import Series, columns_of_series, conclude_each, labels_of, one_series
@@ -82,6 +83,7 @@ class Results:
         return self
 
     @result(Stage.READ)
+    @waiting.doing("reading the data")
     def whole(self) -> Reading:
         """The reading of all series together."""
         each, limit = self.settings.each, self.settings.running_from
@@ -171,6 +173,7 @@ class Results:
         return Diagnosis(self._plan((VERDICT_TEST,)), self.settings.alpha, {}, self.reading)
 
     @result(Stage.TESTED)
+    @waiting.doing("weighing the explanations")
     def explanation(self) -> Explanation:
         if not self.settings.explain:
             raise InputError("This analysis was asked for no explanation. Leave out explain=False.")

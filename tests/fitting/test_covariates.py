@@ -87,6 +87,7 @@ def test_the_columns_scales_do_not_matter():
     assert (second.null_fit.coefficients * [1e9, 1e-9]).tolist() == pytest.approx(first.null_fit.coefficients.tolist())
 
 
+@pytest.mark.slow
 def test_refitting_keeps_p_values_uniform_with_many_covariates():
     def p_value(seed):
         rng = np.random.default_rng(seed)

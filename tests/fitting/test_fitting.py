@@ -3,7 +3,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from scipy import integrate, optimize, special
+from scipy import integrate, optimize
 
 import mixtests
 from mixtests.fitting.premise import settle
@@ -56,9 +56,8 @@ def test_no_random_restart_finds_a_higher_maximum(k, seed):
     fit = mixtests.fit_mixture(durations, k)
 
     def loss(point):
-        return -special.logsumexp(
-            special.log_softmax(point[k:]) - point[:k] - durations[:, None] * np.exp(-point[:k]), axis=1
-        ).sum()
+        log_weights = point[k:] - np.logaddexp.reduce(point[k:])
+        return -np.logaddexp.reduce(log_weights - point[:k] - durations[:, None] * np.exp(-point[:k]), axis=1).sum()
 
     starts = [np.append(np.log(rng.choice(durations, k)), rng.normal(size=k)) for _ in range(12)]
     assert (
@@ -73,7 +72,7 @@ def test_no_random_restart_finds_a_higher_maximum(k, seed):
 def test_the_gradient_certifies_the_fits_on_real_data(tidy, name):
     durations, events = tidy(name)
     best = mixtests.mixing_distribution(durations, events=events)
-    heights = [mixtests.fit_mixture(durations, k, events=events).log_likelihood for k in range(1, 6)]
+    heights = [mixtests.fit_mixture(durations, k, events=events, resolution=0).log_likelihood for k in range(1, 6)]
     assert best.certified
     assert np.diff(heights).min() > -1e-6
     assert heights[-1] == pytest.approx(best.fit.log_likelihood, abs=1e-3)

@@ -64,5 +64,6 @@ def test_any_valid_sample_gets_finite_answers(durations, baseline, random):
     result = mixtests.diagnose(durations, replications=19, baseline=baseline, events=events)
     run = result.to_frame().query("note == ''")
     assert np.isfinite(run[["statistic", "p_value"]]).all().all()
-    assert result.verdict in ("mixture", "no-evidence", "other-departure")
+    # With 19 samples the check for a rising hazard cannot reach its level, so the one test decides.
+    assert (result.verdict != "no-evidence") == result.verdict_outcome.reject
     assert np.isfinite(mixtests.fit_mixture(result.premise, most_components(result.premise)).log_likelihood)

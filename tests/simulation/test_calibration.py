@@ -15,7 +15,12 @@ ONE = mixtests.Mixture([3], [1])
 
 
 @pytest.mark.parametrize(
-    ("baseline", "shape", "n"), [("exponential", 1, 12), ("exponential", 1, 100), ("weibull", 0.6, 50)]
+    ("baseline", "shape", "n"),
+    [
+        ("exponential", 1, 12),
+        pytest.param("exponential", 1, 100, marks=pytest.mark.slow),
+        pytest.param("weibull", 0.6, 50, marks=pytest.mark.slow),
+    ],
 )
 def test_every_size_on_exact_data(baseline, shape, n):
     tests = for_baseline(Setting(estimated_shape=baseline == "weibull"))
@@ -26,6 +31,7 @@ def test_every_size_on_exact_data(baseline, shape, n):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design",
     [
@@ -88,6 +94,7 @@ def test_weibull_null_is_not_the_exponential_one():
     assert (plain, transformed) == pytest.approx((1.32, 0.77), abs=0.05)  # Four standard errors of the larger.
 
 
+@pytest.mark.slow
 def test_omnibus_has_no_blind_spot():
     mixtures = [mixtests.Mixture.two(*point) for point in [(0.02, 10), (0.5, 3), (0.75, 5), (0.9, 10), (0.97, 300)]]
     rivals = ["ds", "ad", "ks", "elrh", "elr2", "mlrt", "lr", "lr-minmax", "w1d", "w2d"]

@@ -38,10 +38,6 @@ def format_percent(share: float) -> str:
     return f"{share:.{1 if gap >= 0.1 else min(1 - math.floor(math.log10(gap)), 5) if gap > 5e-6 else 0}%}"
 
 
-def format_mean(mean: float) -> str:
-    return "no finite mean" if math.isinf(mean) else f"mean {format_number(mean)}"
-
-
 def in_words(count: int) -> str:
     return ("no", "one", "two", "three", "four", "five", "six")[count] if count < 7 else f"{count:,}"
 

@@ -18,6 +18,7 @@ from mixtests.diagnosis.result import Diagnosis
 from mixtests.display import Block, plain_records
 from mixtests.fitting import cautions
 from mixtests.fitting.answers.stresses import stresses_in_words
+from mixtests.fitting.rereading import rule_in_doubt
 from mixtests.version import stamp
 
 _MOST_COLUMNS, _MOST_SERIES = 12, 50
@@ -106,11 +107,14 @@ def _fit(results: Results) -> Section:
     readings = [tables.readable_readings(own)] if own and len(own.readings) > 1 else []
     numbers = own.levels if own and own.levels is not None else tables.parts_of(own or fit)
     downloads = {"Fit": numbers.copy, "Rows with membership": lambda: tables.membership_rows(results.reading, fit)}
+    warnings = cautions.of_maximum(fit)
+    if not warnings and (question := rule_in_doubt(fit, fit.refitted)):
+        warnings = [question]
     return Section(
         title,
-        [whole, " ".join([about, *chosen, *fit.notes]), *readings],
-        cautions.of_maximum(fit),
-        lambda: {"fit": {"name": title, "chosen": results.is_chosen, "groups": plain_records(fit.groups)}},
+        [whole, " ".join([about, *chosen, *(note for note in fit.notes if note not in warnings)]), *readings],
+        warnings,
+        lambda: {"fit": {"name": title, "chosen": results.is_chosen, "groups": plain_records((own or fit).groups)}},
         downloads,
         brief=readings if readings and not fit.labelled else [*chosen, f"{about[:-1]}:", short],
     )

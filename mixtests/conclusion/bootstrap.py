@@ -20,7 +20,7 @@ from mixtests.simulation.resampling import Fitted, Resampling
 
 @dataclass(frozen=True)
 class Refit:
-    """Each sample's point. Only a fit that is well determined can be trusted to show which hill to climb."""
+    """Each sample's point. Only a fit that is well determined can be trusted to show where the maximum is."""
 
     truth: Fitted
     determined: bool
@@ -64,7 +64,8 @@ def bootstrap_intervals(
     Examples
     --------
     >>> import mixtests
-    >>> fit = mixtests.fit_mixture(mixtests.load_example("coal"))
+    >>> two = mixtests.Groups("exponential", "exponential")
+    >>> fit = mixtests.fit_model(mixtests.load_example("coal"), two)
     >>> table = mixtests.bootstrap_intervals(fit, replications=99)
     >>> table["mean"].between(table["mean_low"], table["mean_high"]).tolist()
     [True, True]

@@ -20,11 +20,6 @@ def is_spike(fit: Estimate) -> bool:
     return bool((fit.point <= fit.limits[LOWEST])[spreads].any())
 
 
-def on_edge(fit: Estimate) -> bool:
-    """Whether a law's further shape, such as a power or a frailty variance, has run to an end of its range."""
-    return any(fit.on_limit[at] for leaf in fit.structure.leaves for at in leaf.own[1 + leaf.family.free_spread :])
-
-
 def _twins(fit: Estimate) -> set[int]:
     """The components that have the same law and numbers as another, and no label to tell them apart."""
     if fit.search.rows.labelled:

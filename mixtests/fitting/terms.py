@@ -37,10 +37,6 @@ class Terms:
     def covariates(self) -> int:
         return 0 if self.z is None else len(self.z)
 
-    def log_times(self, time_effects: Floats) -> Floats:
-        """Of a table of one sample, on the clock of a unit with average covariates."""
-        return self.table[0, LOG] if self.z is None or not len(self.z) else self.table[0, LOG] - time_effects @ self.z
-
     def free(self, k: int, shape: bool, weights: bool = True) -> Flags:
         """Which of the kernel's parameters move."""
         return np.array([True] * k + [weights] * k + [shape] + [True] * self.covariates)

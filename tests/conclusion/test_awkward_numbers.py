@@ -156,3 +156,4 @@ def test_a_rounding_rule_that_the_data_cannot_show_widens_the_bounds_and_is_aske
     assert low < np.median(true) < high and told_low < np.median(true) < told_high
     assert high - low > 1.5 * (told_high - told_low)
     assert "how they were rounded" in " ".join(guessed.fit.notes) and "how they" not in " ".join(told.fit.notes)
+    assert "how they were rounded" in str(mixtests.analyse(months, replications=199))

@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import mixtests
-from mixtests import Causes, Groups, Truth, fit_model, simulate_sample
+from mixtests import Causes, Delayed, Groups, Truth, fit_model, simulate_sample
 from tests.tolerance import share_tolerance
 
 BOUNDED = ["estimate", "low", "high"]
@@ -132,6 +132,24 @@ def test_answers_at_an_age_and_at_covariates():
     for covariates, words in (({"batch": "C"}, "batch"), ({"site": "A"}, "batch|site")):
         with pytest.raises(mixtests.InputError, match=words):
             fit.survival(8, covariates=covariates)
+
+
+@pytest.mark.parametrize(
+    "truth",
+    [
+        Truth("lognormal", {"median": 100, "σ": 0.01}),
+        Truth("weibull", {"scale": 100, "shape": 0.4}),
+        Truth(Delayed("exponential"), {"mean": 5}, threshold=100),
+        Truth(Groups("weibull", "weibull"), [{"scale": 1, "shape": 30}, {"scale": 100, "shape": 30}], [0.9, 0.1]),
+    ],
+    ids=lambda truth: truth.label,
+)
+def test_the_restricted_mean_is_the_area_under_a_curve_however_steep(truth):
+    fit, times = fit_model(truth.sample(100, 0), truth.model), np.geomspace(1e-9, 1e12, 200_001)
+    area = times[0] + integrate.cumulative_trapezoid(fit.sf(times), times, initial=0)
+    horizons = [0, 0.5, 99, 101, 130, 2_000, 1e12]
+    found = fit.restricted_mean(horizons)["estimate"]
+    assert found.tolist() == pytest.approx(np.interp(horizons, times, area), rel=1e-5, abs=1e-8)
 
 
 def test_what_lies_beyond_the_data_is_marked():

@@ -1,13 +1,10 @@
-"""What to do about it: ends to come, burn-in, and the cut-offs between groups."""
-
-from dataclasses import replace
+"""What to do about it: burn-in, and the cut-offs between groups."""
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from mixtests.arrays import Floats, Integers
-from mixtests.errors import InputError, positive_number, probability
+from mixtests.errors import positive_number, probability
 from mixtests.fitting.answers.bounds import Belief, Curve, Quantity
 from mixtests.fitting.answers.questions import (
     Answers,
@@ -20,27 +17,11 @@ from mixtests.fitting.answers.questions import (
     survival_from,
 )
 from mixtests.fitting.estimate import Estimate, crossing, log_hazard_sum
-from mixtests.fitting.likelihood import thinned
 from mixtests.words import format_percent
 
 BEST, NO_HELP = "the best length", "burn-in cannot help"
-_MOST_RUNNING = 2_000  # Distinct rows. More are thinned.
 _MOST_LOST, _LENGTHS = 0.8, 48
 _NEARLY_ALL = 0.95  # Of the gain, where a longer burn-in is always a little better.
-_CHANCES = (np.arange(200) + 0.5) / 200
-
-
-def _count_bounds(chances: Floats, trials: Floats, most: int, level: float) -> Floats:
-    """Quantiles of a count that is binomial, with a chance that is equally likely to be each of `chances`."""
-    found = []
-    for tail in ((1 - level) / 2, (1 + level) / 2):
-        low, high = np.full(trials.size, -1.0), np.full(trials.size, float(most))
-        while (high - low > 1).any():
-            middle = np.ceil((low + high) / 2)
-            below = special.betaincc(middle + 1, np.maximum(trials - middle, 1e-12), chances).mean(axis=0)
-            low, high = np.where(below < tail, middle, low), np.where(below < tail, high, middle)
-        found.append(high)
-    return np.array(found)
 
 
 def _leaning(fit: Estimate, pair: int, x: Floats, points: Floats, z: Floats) -> Floats:
@@ -86,40 +67,6 @@ def burn_in_in_words(table: pd.DataFrame, unit: str = "") -> str:
 
 
 class Decisions(Answers):
-    def ends_to_come(self, horizons: Numbers, *, level: float = 0.95) -> pd.DataFrame:
-        """How many of the sample's running units will end within each horizon. The bounds are on the count itself."""
-        spans, level, rows = numbers("horizons", horizons), probability("level", level), self._described.search.rows
-        if not (units := self._described.premise.sample.censored):
-            raise InputError("No unit is still running, so there are no ends to come.")
-        running = rows.take(~rows.ended)
-        running = thinned(replace(running, entry=0 * running.entry).merged(), 2 * _MOST_RUNNING)
-        shares, z = running.counts / running.counts.sum(), running.z[:, None]
-
-        def chances(curve: Curve, points: Floats, which: Integers) -> Floats:
-            now, later = (
-                curve.log_survival(running.low + further, points[..., None, :], z)
-                for further in (0, spans[which, None])
-            )
-            return -np.expm1(np.minimum(later - now, 0))
-
-        def question(curve: Curve) -> Quantity:
-            return lambda points, which: special.logit(
-                np.clip(chances(curve, points, which) @ shares, 1e-15, 1 - 1e-15)
-            )
-
-        each = chances(self._central, self._central.point[None, None], np.arange(spans.size))[0]
-        mean = each @ shares
-        # Units that differ in their chances vary as fewer units with a higher chance would.
-        crowding = np.where(mean > 1e-15, np.maximum(mean, 1e-15) ** 2 / np.maximum(each**2 @ shares, 1e-300), 1)
-        uncertain = special.expit(self._belief(question, spans.size).at(_CHANCES))
-        trials = units * np.maximum(crowding, uncertain[-1])
-        bounds = _count_bounds(np.minimum(uncertain * units / trials, 1), trials, units, level)
-        found = np.array(
-            [units * mean, np.minimum(bounds[0], units * mean // 1), np.maximum(bounds[1], units * mean // 1)]
-        )
-        oldest = np.quantile(running.low, 0.9, weights=shares, method="inverted_cdf")
-        return self._frame("horizon", spans, found, np.inf, oldest + spans).assign(running=units)
-
     def _lengths(self, z: Floats | None) -> Floats:
         """Round numbers, from the earliest ends to where most units would be lost or the follow-up stops."""
         fit, sample = self._described, self._described.premise.sample

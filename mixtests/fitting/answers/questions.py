@@ -16,6 +16,7 @@ from mixtests.fitting.answers.bounds import Belief, Curve, Quantity, fallback_of
 from mixtests.fitting.answers.ranges import with_range_note
 from mixtests.fitting.estimate import Estimate, log_hazard_sum, time_of
 from mixtests.memo import Memo
+from mixtests.models.quadrature import nodes_between, panels_for
 
 Question = Callable[[Curve], Quantity]
 Numbers: TypeAlias = float | Iterable[float]
@@ -27,11 +28,6 @@ OWN_CURVE = "from the sample's own curve, as every model is off"
 _FURTHEST = 10_000  # Times the follow-up. A conclusion gives no time beyond, as its choice of law would decide it.
 TOO_FAR = f"not reached within {_FURTHEST:,} times the follow-up"
 _MOST_VALUES = 1_000
-_EDGES = np.unique(np.concatenate([[0], np.geomspace(1e-9, 1, 30), np.linspace(0, 1, 25)]))  # Of a mean's panels.
-_NODES, _WEIGHTS = (
-    (np.diff(_EDGES)[:, None] / 2 * each + shift).ravel()
-    for each, shift in zip(special.roots_legendre(4), [(_EDGES[1:, None] + _EDGES[:-1, None]) / 2, 0], strict=True)
-)
 
 
 def numbers(name: str, values: object, shares: bool = False) -> Floats:
@@ -244,16 +240,21 @@ class Answers(Memo):
     ) -> pd.DataFrame:
         """The mean time lasted within each horizon, by the units that have reached `age`."""
         spans, z = numbers("horizons", horizons), self._profile(covariates)
-        age = self._age(age, z)
+        age, central = self._age(age, z), self._central
+        shortest = spans.min(initial=self._follow_up(z), where=spans > 0)
+        edges = panels_for(lambda t: np.exp(lasting(central, z, age, t, central.point)), shortest, spans.max())
+        nodes, weights = (each.reshape(spans.size, -1) for each in nodes_between(np.minimum(edges, spans[:, None])))
+        weights = weights / np.maximum(spans, 1e-300)[:, None]
 
         def question(curve: Curve) -> Quantity:
             def quantity(points: Floats, which: Integers) -> Floats:
-                logs = lasting(curve, z, age, spans[which, None] * _NODES, points[..., None, :])
-                return np.log(np.exp(logs) @ _WEIGHTS + 1e-300) - np.log(np.maximum(-np.expm1(logs) @ _WEIGHTS, 1e-30))
+                logs = lasting(curve, z, age, nodes[which], points[..., None, :])
+                lasted, lost = ((each * weights[which]).sum(axis=-1) for each in (np.exp(logs), -np.expm1(logs)))
+                return np.log(lasted + 1e-300) - np.log(np.maximum(lost, 1e-30))
 
             return quantity
 
-        found = self._in_order(
-            spans, spans * special.expit(self._bounded(question, spans.size, probability("level", level)))
-        )
-        return self._frame("horizon", spans, found, age, age + spans)
+        found = spans * special.expit(self._bounded(question, spans.size, probability("level", level)))
+        order = np.argsort(spans)  # Once every unit has ended, the quadrature's error is all that still changes.
+        found[0, order] = np.maximum.accumulate(found[0, order])
+        return self._frame("horizon", spans, self._in_order(spans, found), age, age + spans)

@@ -11,6 +11,7 @@ import numpy as np
 from mixtests.arrays import Floats
 from mixtests.fitting.likelihood import Likelihood
 from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT
+from mixtests.models.censoring import kaplan_meier
 from mixtests.models.families import Family
 from mixtests.models.structure import Leaf, Structure
 
@@ -50,7 +51,7 @@ class Sketch:
         logs = tops - np.minimum(table[GAP], 1.4) / 2
         order = np.lexsort([~ends, logs])
         logs, weights, first, ends = logs[order], table[WEIGHT, order], tops[ends].min(), ends[order]
-        gone = 1 - np.cumprod(1 - ends * weights / np.cumsum(weights[::-1])[::-1])[ends]
+        gone = 1 - kaplan_meier(logs, ends, weights)[ends]
         spreads = [
             math.sqrt(mass @ (logs - mass @ logs) ** 2)
             for mass in (weights * ends / (weights @ ends), weights / weights.sum())

@@ -26,6 +26,7 @@ class Row:
     components: int = 1
     groups: int = 1  # Components that share a mode count once.
     sound: bool = True  # Otherwise it may stand, but can neither rule out another nor describe the sample.
+    mixes: bool = False  # Whether it is itself a mixture of the baseline, finite or smooth.
 
 
 @cache
@@ -70,6 +71,8 @@ def judge(table: Sequence[Row], alpha: float, mixture: str = NO) -> Judgement:
     """Groups against one population. The table needs one sound single law."""
     table = sorted(table, key=lambda row: row.cost)
     standing = [row for row in table if stands(row, table, TO_RULE_OUT * alpha)]
+    # A sample that is said to behave as a mixture is described by one.
+    standing.sort(key=lambda row: mixture == YES and not row.mixes)
     law = next(row for row in (*standing, *table) if row.sound and row.components == 1)
 
     def beats_all_with_fewer(row: Row) -> bool:

@@ -1,6 +1,7 @@
 """The rule on plain tables of log-likelihoods, without any data."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -58,6 +59,12 @@ def test_a_further_group_must_fit_better_but_need_not_beat_a_model_that_holds_it
     assert judge(table, ALPHA).lead.name == "two"
     table = [row("law", -60, 2), row("three", 0, 5, 3), row("three that bend", 1, 8, 3, groups=2)]
     assert judge(table, ALPHA).lead.name == "three"
+
+
+@pytest.mark.parametrize(("mixture", "lead"), [(YES, "spread"), (OPEN, "law")])
+def test_what_behaves_as_a_mixture_is_described_by_one(mixture, lead):
+    table = [row("law", 1, 2), replace(row("spread", 0, 2), mixes=True), row("groups", 0, 3, 2)]
+    assert judge(table, ALPHA, mixture).lead.name == lead
 
 
 @pytest.mark.parametrize(("gain", "claim"), [(-5, YES), (0.5, YES), (2, OPEN), (5, NO)])

@@ -14,7 +14,7 @@ from mixtests.conclusion.table import Row
 from mixtests.diagnosis.dead_time import FALSE_ALARMS, dead_time
 from mixtests.errors import InputError
 from mixtests.fitting import cautions
-from mixtests.fitting.components import baseline_fit, mixture_of, most_components
+from mixtests.fitting.components import baseline_fit, mixture_model, mixture_of, most_components
 from mixtests.fitting.fit import Fit, estimate_of
 from mixtests.fitting.mixing import Mixing
 from mixtests.fitting.premise import Premise
@@ -32,6 +32,7 @@ FEW_ENDS = 50
 _APART = 7.0  # Exponentials whose means are nearer than this can pass for a smooth spread of rates.
 _BENDING = 1.5  # What a mixture that can imitate other laws adds to its freedom, for each parameter beyond two.
 _PLAIN = ("exponential", "weibull", "lognormal")
+_FRAILTIES = ("lomax", "burr", "loglogistic")  # Each is a Weibull with a gamma frailty.
 _IN_GROUPS = ("weibull", "lognormal", "gamma", "loglogistic")
 _STEEP_START = 1.5  # Past this the generalised gamma's −Q, or the Burr's log variance, only mimics a sudden start.
 
@@ -84,6 +85,18 @@ class Candidate:
         """Whether it is made of exponentials, none of which can bend to imitate another law."""
         return is_rigid(self.fit.structure)
 
+    @property
+    def mixes(self) -> bool:
+        """Whether it is a mixture of the baseline: a finite one, or a law that a smooth spread of rates gives."""
+        fit, baseline, members = self.fit, self.fit.premise.baseline, self.fit.structure.members
+        if self.kind == GROUPS:
+            finite = mixture_model(baseline, sum(map(bool, members)), not all(members))
+            return (fit.model, fit.search.clock) == finite
+        if baseline.estimates_shape:
+            return fit.model in _FRAILTIES
+        spreads = (*_FRAILTIES, "weibull", "gamma")
+        return baseline == EXPONENTIAL and fit.model in spreads and fit.estimates.get("shape", 1) <= 1
+
     @cached_property
     def described(self) -> Fit:
         """The fit, with the components that share a mode as one group."""
@@ -134,7 +147,8 @@ class Candidate:
         cost = math.log(max(sample.n - sample.censored, 3)) * size - 2 * fit.log_likelihood
         if len(fit.structure.leaves) > 1 and not self.rigid:
             cost += STRONG  # Two causes, or two laws with fitted shapes, can follow any chance bump.
-        return Row(self.name, fit.log_likelihood, freedom, cost, fit.structure.components, self.count, not self.unsound)
+        parts = fit.structure.components
+        return Row(self.name, fit.log_likelihood, freedom, cost, parts, self.count, not self.unsound, self.mixes)
 
 
 def by_bic(candidate: Candidate) -> float:

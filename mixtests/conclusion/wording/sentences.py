@@ -170,7 +170,7 @@ def _one_family(evidence: Evidence, finding: Finding) -> Words:
         otherwise = "That is a real minimum, or a dead time. If nothing shorter was recorded, give it as the entry."
     elif evidence.among:
         headline = f"No sign of more than one {name} group"
-    elif finding.mixture == YES:
+    elif finding.mixture == YES and law.mixes:
         headline = f"{not_one(evidence)}: these behave as a smooth mixture, the {name}"
         found, otherwise = f"{found} {ratio_in_words(evidence)}".strip(), same_as_a_mixture(evidence)
     elif law.fit.search.clock == EXPONENTIAL:

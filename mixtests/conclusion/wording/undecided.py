@@ -40,8 +40,10 @@ def mixture(evidence: Evidence, finding: Finding) -> Words:
     if evidence.among:
         found, otherwise = f"But sequential tests find only one state, {law_in_words(finding.model, unit)}.", ""
     elif law and groups and groups.count > 1:
-        found = f"{_as_groups(groups, unit)}; a smooth spread of rates fits as well."
-        found += f" The numbers are those of {law.called} law." if law is finding.model else ""
+        smooth = "a smooth spread of rates" if law.mixes else f"{law.called} law"
+        found = f"{_as_groups(groups, unit)}; {smooth} fits as well."
+        if law is finding.model:
+            found += f" The numbers are those of {'such a spread, ' * law.mixes}{law.called} law."
     else:
         found = f"The sample cannot show its parts, and is described by {law_in_words(finding.model, unit)}."
     if evidence.among or (outcome.reject and outcome.p_value > evidence.alpha / 5):

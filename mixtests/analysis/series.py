@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from mixtests.analysis.settings import Settings
 from mixtests.analysis.workers import in_parallel
@@ -18,7 +19,7 @@ from mixtests.diagnosis import curves
 from mixtests.diagnosis.groups import NO_LABEL, part_of
 from mixtests.errors import InputError
 from mixtests.simulation.progress import ProgressLike, reporting
-from mixtests.words import format_p, listed
+from mixtests.words import listed
 
 MOST_SERIES = 5_000
 NOT_ANALYSED = "not analysed"
@@ -48,6 +49,7 @@ class Concluded(NamedTuple):
     gain: float = np.nan  # In log-likelihood, of the conclusion's fit over the baseline's.
     warnings: str = ""
     mixture: str = ""  # The claim of that name.
+    p_groups: float = np.nan
     sketch: Sketch | None = None
 
 
@@ -59,7 +61,7 @@ class Series:
 
     @property
     def discoveries(self) -> pd.DataFrame:
-        return self.table[self.table["q_value"] <= self.alpha]
+        return self.table[self.table["discovery"]]
 
     @property
     def headline(self) -> str:
@@ -70,14 +72,11 @@ class Series:
     def summary(self) -> str:
         found, untested = self.discoveries["conclusion"], self.table["p_value"].isna().sum()
         found = found.mask((found == "undecided") & (self.discoveries["mixture"] == "yes"), "mixture")
-        text = (
-            f"At a false discovery rate of {self.alpha:.3g}, the test rejects one population of the baseline in "
-            f"{len(found):,}."
-        )
+        counts = found.map(_ACCOUNTS).fillna("nothing definite").value_counts()
+        text = f"At a false discovery rate of {self.alpha:.3g}, {len(found):,} are not one population of the baseline."
         if len(found):
-            counts = found.map(_ACCOUNTS).fillna("nothing definite").value_counts()
             text += f" What accounts for that: {listed([f'{name} in {count:,}' for name, count in counts.items()])}."
-        return f"{text} {untested:,} could not be tested, and the table says why." if untested else text
+        return f"{text} The table says why {untested:,} could not be tested." if untested else text
 
 
 def columns_of_series(reading: Reading) -> list[str]:
@@ -133,6 +132,15 @@ def _sketch(why: Explanation) -> Sketch:
     return Sketch(times, own.shares[shown], baseline, fitted)
 
 
+def _p_of_groups(why: Explanation) -> float:
+    """By χ², against the best single law. The verdict's test cannot see groups that are narrower than the baseline."""
+    if why.conclusion != "groups" or (law := why.finding.other) is None:
+        return 1.0
+    groups, single = why.finding.model.row, law.row
+    gain = max(groups.log_likelihood - single.log_likelihood, 0)
+    return float(special.chdtrc(max(groups.freedom - single.freedom, 1), 2 * gain))
+
+
 def conclude(reading: Reading, settings: Settings) -> Concluded:
     names = ("alpha", "replications", "seed", "baseline", "resolution", "rounding", "among")
     try:
@@ -144,7 +152,8 @@ def conclude(reading: Reading, settings: Settings) -> Concluded:
     diagnosis = why.diagnosis
     gain = why.fit.log_likelihood - diagnosis.null_fit.log_likelihood
     p_value, warnings = diagnosis.verdict_outcome.p_value, " ".join(diagnosis.warnings)
-    return Concluded(why.conclusion, why.headline, p_value, gain, warnings, why.claims["mixture"], _sketch(why))
+    claims = why.claims["mixture"], _p_of_groups(why)
+    return Concluded(why.conclusion, why.headline, p_value, gain, warnings, *claims, _sketch(why))
 
 
 def q_values(p_values: pd.Series) -> pd.Series:
@@ -161,14 +170,15 @@ def _table(reading: Reading, labels: pd.Series, found: Mapping[str, Concluded], 
     table = units.groupby(np.asarray(labels), sort=False).sum().rename_axis("series")
     table = table.join(pd.DataFrame(list(found.values()), list(found)).drop(columns="sketch"))
     table["q_value"] = q_values(table["p_value"])
-    by_chance = (table["p_value"] <= alpha) & (table["q_value"] > alpha)
-    for label, row in table[by_chance].iterrows():
-        doubt = f"Could be chance among {len(table):,} series (q = {format_p(row['q_value'])})"
-        table.loc[label, "headline"] = f"{doubt}. Alone: {row['headline']}"
-    # Simulated p-values tie at their smallest value, where groups are the most that can be found.
-    order = table.assign(other=table["conclusion"] != "groups", loss=-table["gain"])
-    order = order.sort_values(["p_value", "other", "loss"], kind="stable")
-    columns = ["n", "censored", "p_value", "q_value", "conclusion", "mixture", "headline", "warnings"]
+    table["discovery"] = (table["q_value"] <= alpha) | (q_values(table["p_groups"]) <= alpha)
+    has_groups = table["conclusion"] == "groups"
+    by_chance = ((table["p_value"] <= alpha) | has_groups) & ~table["discovery"]
+    doubt = f"Could be chance among {len(table):,} series. Alone: "
+    table.loc[by_chance, "headline"] = doubt + table.loc[by_chance, "headline"]
+    # Groups are the most that can be found. Simulated p-values tie at their smallest value.
+    order = table.assign(other=~(has_groups & table["discovery"]), loss=-table["gain"])
+    order = order.sort_values(["other", "p_value", "loss"], kind="stable")
+    columns = ["n", "censored", "p_value", "q_value", "discovery", "conclusion", "mixture", "headline", "warnings"]
     return table.loc[order.index, columns]
 
 

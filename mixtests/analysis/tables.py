@@ -16,7 +16,7 @@ from mixtests.data.files.reading import Reading
 from mixtests.diagnosis.outcome import Outcome
 from mixtests.diagnosis.verdict import HEADLINES
 from mixtests.fitting.fit import Fit
-from mixtests.words import capitalised, format_number, format_p, format_percent, format_share
+from mixtests.words import capitalised, format_number, format_p, format_percent, format_share, format_statistic
 
 _FAR_BEYOND = 5  # Times the follow-up.
 
@@ -31,7 +31,7 @@ def _row(outcome: Outcome) -> list[str]:
         format_p(outcome.p_value),
         f"{format_p(round(outcome.p_low, 5))} to {format_p(outcome.p_high)}",
         "rejects" if outcome.reject else "does not reject",
-        values or f"{outcome.statistic:.4g}",
+        values or format_statistic(outcome.statistic),
         critical or f"{outcome.critical_value:.4g}",
     ]
 
@@ -136,7 +136,7 @@ def readable_readings(why: Explanation) -> pd.DataFrame:
         kinds = " and ".join(map(format_share, fit.seen_weights)) if fit.components > 1 else "none"
         shown[name] = [kinds, *answers.readable(fit.quantile(shares))["Estimate"], f"{fit.bic:,.1f}"]
     shown["95% bounds"] = ["", *answers.readable(why.quantile(shares))["95% bounds"], ""]
-    rows = ["Groups", *(f"{share:.0%} end by" for share in shares), "BIC"]
+    rows = ["Groups", *(f"{share:.0%}\u00a0end\u00a0by" for share in shares), "BIC"]
     return pd.DataFrame(shown, pd.Index(rows, name="Reading"))
 
 

@@ -9,7 +9,7 @@ import mixtests
 from mixtests.analysis.series import q_values
 from mixtests.analysis.workers import in_parallel
 from mixtests.cli import main
-from tests.analysis.cases import ideal, two_groups, written
+from tests.analysis.cases import ideal, mixed, two_groups, written
 
 
 def machines():
@@ -29,6 +29,14 @@ def test_each_series_gets_the_conclusion_that_it_would_get_alone():
     opened, alone = found.changed(series="mixed"), mixtests.explain(two_groups(), replications=199)
     assert table.loc["mixed", "headline"] == opened.explanation.headline == alone.headline
     assert table.loc["mixed", "p_value"] == alone.diagnosis.verdict_outcome.p_value
+
+
+def test_groups_that_the_one_sided_test_cannot_see_come_first():
+    narrow = mixed((stats.norm(50, 3), 30), (stats.norm(80, 3), 30))
+    frame = pd.concat([machines(), pd.DataFrame({"machine": "narrow", "hours": narrow})])
+    found = mixtests.analyse(frame[frame["machine"] != "mixed"], "hours", each="machine", replications=199).each
+    assert found.headline == "Distinct groups in 1 of the 5 series"
+    assert found.table.index[0] == "narrow" and found.table.loc["narrow", "p_value"] > 0.5
 
 
 def test_the_command_prints_and_writes_a_row_a_series(tmp_path, capsys):

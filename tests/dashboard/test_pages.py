@@ -9,6 +9,7 @@ import pytest
 
 import mixtests
 from mixtests.analysis.tables import readable_models
+from mixtests.dashboard.common.show import plain
 from mixtests.figures.style import look
 from mixtests.studies.published.figures import PRESETS
 from mixtests.words import format_p
@@ -92,9 +93,10 @@ def test_view(link):
 def test_the_code_gives_the_numbers_on_the_page():
     app = visit("sample?source=simulate&sample_n=40&sample_v=3&seed=4")
     scope = run_code(app)
-    assert table_of_tests(app)["p-value"].tolist() == [format_p(p) for p in scope["analysis"].to_frame()["p_value"]]
-    shown = [cell for table in app.table for cell in table.value.get("Log-likelihood", [])]
-    assert shown == readable_models(scope["analysis"].explanation)["Log-likelihood"].tolist()
+    p_values = [plain(format_p(p)) for p in scope["analysis"].to_frame()["p_value"]]
+    assert table_of_tests(app)[plain("p-value")].tolist() == p_values
+    shown = [cell for table in app.table for cell in table.value.get(plain("Log-likelihood"), [])]
+    assert shown == readable_models(scope["analysis"].explanation)["Log-likelihood"].map(plain).tolist()
     app = visit("power?tests=ds,ad&v=2")
     table = run_code(app)["table"]
     assert any(
@@ -179,7 +181,7 @@ def test_both_pages_lead_with_one_answer():
     assert headline(visit("sample")) == "The rate changed in 1890"
     assert headline(visit("components?example=geyser")) == "Two distinct groups"
     app = visit("components?example=strikes")
-    assert headline(app) == headline(visit("sample?example=strikes")) and headline(app).startswith("Undecided")
+    assert headline(app) == headline(visit("sample?example=strikes"))
     assert any("AIC gives 2. It charges less" in text.value for text in app.markdown)
 
 

@@ -14,7 +14,7 @@ from mixtests.figures.verdict import GLANCE_HEIGHT, tests_at_a_glance
 from mixtests.procedures.procedure import SingleTest
 from mixtests.report import reference
 from mixtests.simulation.scenario import Scenario
-from mixtests.words import format_p
+from mixtests.words import format_p, format_statistic
 
 DETAIL = Choice("test", "Test", VERDICT_TEST.key, controls.TEST_NAMES)
 
@@ -32,7 +32,7 @@ def verdict_and_p_values(analysis: Analysis) -> Fill:
         else:
             # The test is one-sided, so its silence does not say that the baseline fits.
             decision = f"rejects one {law} population" if outcome.reject else f"finds no {law} mixture"
-            ending = "." if so_far.final else " so far."
+            ending = " so far." if not so_far.final else "." if outcome.reject else ". It looks for no other departure."
             words.markdown(
                 f"**The test {show.plain(decision)}:**  \np\u00a0=\u00a0{format_p(outcome.p_value)}{ending}",
                 help=f"The verdict rests on the {VERDICT_TEST.name} test alone, which is this project's own and was "
@@ -57,7 +57,7 @@ def _in_words(outcome: Outcome, plan: Plan) -> str:
     reached = round(outcome.p_value * (outcome.replications + 1)) - 1
     text = (
         f"Of {outcome.replications:,} simulated single populations, {reached:,} gave a value at least as large as "
-        f"your sample's {outcome.statistic:.4g}. So p = {format_p(outcome.p_value)}."
+        f"your sample's {format_statistic(outcome.statistic)}. So p = {format_p(outcome.p_value)}."
     )
     test = outcome.test
     if isinstance(test, SingleTest) and test.limit_law and scenario == Scenario(scenario.n):

@@ -25,6 +25,7 @@ LAUNCH = {
     ],
 }
 SCREEN = {"width": 1366, "height": 768}
+PHONE = {"viewport": {"width": 390, "height": 700}, "has_touch": True, "is_mobile": True}
 PATIENCE = 120_000  # Milliseconds; enough for a first compilation.
 # The lines and numbers of the picture that follows a drag.
 DRAWING = """() => {

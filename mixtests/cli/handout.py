@@ -1,4 +1,4 @@
-"""Write the power explorer and the lesson on starting values as one HTML file that works offline."""
+"""Write the power explorer and the lessons on the EM as one HTML file that works offline."""
 
 import argparse
 from pathlib import Path

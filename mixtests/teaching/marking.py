@@ -56,7 +56,7 @@ class Marked:
     @property
     def of_the_conclusion(self) -> str:
         return {
-            "right": "The conclusion also weighs rival laws, the order and single rows. Here that finds the truth.",
+            "right": "The conclusion also weighs rival laws, the order and single rows, and so finds the right kind.",
             "partly right": "Several explanations fit this sample, so the conclusion claims only what they share.",
             "undecided": "The conclusion claims only what a sample shows clearly, and this one shows nothing.",
             "wrong": "The conclusion sees only the sample, and this one looks more like something else.",

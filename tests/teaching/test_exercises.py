@@ -2,16 +2,19 @@
 
 import json
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from mixtests.cli import main
+from mixtests.report.practice import clues
 from mixtests.teaching import practice
 from mixtests.teaching.exercises import QUANTILES, Exercises
+from mixtests.teaching.marking import Marked
 from mixtests.teaching.practice import Marker, Round
-from mixtests.teaching.truths import KINDS, SIZES, TRUTHS
+from mixtests.teaching.truths import KINDS, SIZES, TRUTHS, deal
 
 
 def make(folder, *flags):
@@ -36,7 +39,7 @@ def test_the_key_holds_what_the_student_finds(folder, key, capsys):
     assert main(["test", str(folder / row["file"]), "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
     assert (found["conclusion"], found["why"]["headline"]) == (row["conclusion"], row["headline"])
-    assert not found["warnings"]
+    assert not found["warnings"] and row.filter(regex="^claim_").tolist() == list(found["why"]["claims"].values())
     for name, p_value in row.filter(regex="^p_").items():
         assert found["tests"][name.removeprefix("p_")]["p_value"] == pytest.approx(p_value, rel=1e-12)
     quantiles = {each["share"]: each for each in found["quantiles"]}
@@ -62,14 +65,14 @@ def test_no_name_size_or_sheet_betrays_a_truth(folder, key):
     assert "seed" not in (folder / "questions.html").read_text(encoding="utf-8")
     for level in SIZES:
         deals = Exercises(140, 0, level=level, n=100).deals.values()
-        assert len({len(deal.csv) for deal in deals}) == 1 and len({deal.csv for deal in deals}) == 140
-        assert len({deal.kind for deal in list(deals)[:: len(KINDS)]}) > 3
+        assert len({len(deal.csv) for deal in deals}) == 1 and len({each.csv for each in deals}) == 140
+        assert len({each.kind for each in list(deals)[:: len(KINDS)]}) > 3
 
 
 def test_the_same_seed_gives_the_same_set_whatever_the_number_of_students(folder, key):
     same, other = (Exercises(9, seed, level="easy", n=200).deals for seed in (3, 4))
     assert all(same[name].csv == (folder / name).read_bytes() != other[name].csv for name in key["file"])
-    assert {deal.kind for deal in Exercises(4, 0, ["typo", "one"]).deals.values()} == {"typo", "one"}
+    assert {each.kind for each in Exercises(4, 0, ["typo", "one"]).deals.values()} == {"typo", "one"}
 
 
 @pytest.mark.parametrize("name", ["key.csv", "student-007.csv"])
@@ -102,10 +105,36 @@ def test_a_round_is_the_same_for_everyone_and_its_number_says_nothing():
 
 def test_a_round_is_marked_once_and_a_skipped_one_not_at_all(monkeypatch):
     marked, go = [], threading.Event()
-    monkeypatch.setattr(practice, "mark", lambda deal: go.wait() and marked.append(deal))
+    monkeypatch.setattr(practice, "mark", lambda dealt: go.wait() and marked.append(dealt))
     marker, rounds = Marker(), [Round("hard", number) for number in (1, 2, 3)]
     first, *skipped = map(marker.ask, rounds)
     assert marker.ask(rounds[0]) is first and all(each.cancel() for each in skipped)
     go.set()
     marker.ask(rounds[2]).result()
     assert marked == [rounds[0].deal(), rounds[2].deal()]
+
+
+@pytest.mark.parametrize(
+    ("truth", "conclusion", "claims", "expected"),
+    [
+        ("groups", "groups", "yes yes yes", "right"),
+        ("groups", "undecided", "yes yes open", "partly right"),
+        ("groups", "undecided", "yes no open", "wrong"),
+        ("groups", "homogeneous", "no no no", "wrong"),
+        ("long-tail", "undecided", "yes yes open", "partly right"),
+        ("causes", "undecided", "yes yes open", "wrong"),
+        ("starts", "undecided", "yes open open", "wrong"),
+        ("one", "undecided", "open open open", "undecided"),
+    ],
+)
+def test_a_conclusion_is_marked_by_its_claims(truth, conclusion, claims, expected):
+    why = SimpleNamespace(
+        conclusion=conclusion, claims=dict(zip(("differs", "mixture", "groups"), claims.split(), strict=True))
+    )
+    assert Marked(SimpleNamespace(kind=truth), why).mark == expected
+
+
+def test_a_typo_does_not_squeeze_the_pictures_onto_the_axis():
+    for picture in clues(deal("typo", "easy", 500, np.random.default_rng(0)))[2:]:
+        (drawn,) = [np.asarray(trace.x, float) for trace in picture.figure.data if trace.name == "Sample"]
+        assert np.nanmedian(drawn) > np.nanmax(drawn) / 20 and "is left out" in picture.caption

@@ -134,6 +134,9 @@ def choose_sample(above_answer: Any) -> Scene:
         st.session_state["_surface_of"] = premise.key
         if not went_back():
             _zoom_out()
+            if which == "ridge":  # Only a start near the usual one meets it.
+                OWN_MEANS[0].set(AroundMean.low)
+                OWN_MEANS[1].set(AroundMean.high)
     batch, unit = batch_of(premise), axis_unit(premise)
     starts = {str(start): (start, look(key)) for key, start in _STRATEGIES.items()}
     if OWN.value or VIEW.value == "contours":
@@ -196,7 +199,7 @@ def stops(scene: Scene) -> Callable[[], None]:
     mean1, mean2 = max(scene.paths.values(), key=lambda path: path.run.statistic).run.path.iloc[-1][["mean1", "mean2"]]
     hidden = not (left <= mean1 <= right and bottom <= mean2 <= top)
     finding = height_finding({name: path.run for name, path in scene.paths.items()})
-    st.markdown(finding + " The highest point is off this grid: press **Zoom to the top**." * hidden)
+    st.markdown(f"{finding} The highest point is off this grid: press **Zoom to the top**." if hidden else finding)
     rows = {
         name: [
             f"{run.statistic:.3f}",

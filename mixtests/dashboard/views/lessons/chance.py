@@ -45,6 +45,7 @@ LESSON = Lesson(
                 "and one person in twenty picks it: that is a false alarm.",
             ),
             partial(_hidden, HOMOGENEOUS),
+            tells=True,
         ),
         Step(
             Words(

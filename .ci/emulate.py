@@ -108,7 +108,8 @@ def main(platform: str, *tests: str) -> int:
     found = list(differences(here, json.loads(done.stdout)))
     print(*found or ["The main job gives the same answer as here."], sep="\n", flush=True)
 
-    pytest = [*python, "-u", "-m", "pytest", "-p", "tests.emulated", "-m", "not slow", *(tests or TESTS)]
+    pytest = [*python, "-u", "-m", "pytest", "-p", "tests.emulated", "--capture=sys", "-m", "not slow"]
+    pytest += tests or TESTS
     with subprocess.Popen(pytest, cwd=ROOT, env=environment, **(pipes | {"stderr": subprocess.STDOUT})) as process:
         while output := process.stdout.read1():
             sys.stdout.buffer.write(output)

@@ -8,6 +8,7 @@ from mixtests.fitting.cells import in_cells, rows_of
 from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.premise import Premise
 from mixtests.procedures.inputs.from_premise import hidden_ends, tested_design
+from mixtests.simulation.scenario import rule_was_chosen
 
 FEW_EVENTS = 10
 _COARSER = "Try a coarser rounding step, or give each row's own interval."
@@ -36,6 +37,8 @@ def _on_limits(premise: Premise) -> list[str]:
             f"The share that ends after {limits.max():.6g}, the longest limit, is not determined by these data. A "
             "group that lasts much longer would go unseen, and what a fit says beyond that time rests on its law alone."
         )
+        if limits.max() < 2 * baseline_fit(premise).typical_means[0]:
+            lines.append("Limits so short leave the mean poorly determined, and some tests are then conservative.")
     return lines
 
 
@@ -97,6 +100,11 @@ def _on_rounding(premise: Premise) -> list[str]:
             found.append(f"{strays:,} of the durations lie off the grid, and were {rounding} for the tests.")
         if np.unique(recorded).size < 4 <= counts.sum() and not sample.intervals:
             found.append("The observed ends take fewer than four different values, too few to show much shape.")
+        if sample.truncated and rounding.rule != "up" and rule_was_chosen(premise):
+            found.append(
+                "The rounding rule was inferred from the shortest durations, which can hide an excess of them. Under "
+                "right truncation that can make the tests conservative, and costs power. Give the rule if you know it."
+            )
     elif zeros := int(counts[values == 0].sum()):
         found.append(
             f"{zeros:,} of the durations are zero, but the data are taken as exact. Zeros are "

@@ -211,6 +211,14 @@ def _scenario_of_rows(premise: Premise) -> Scenario:
     )
 
 
+def rule_was_chosen(premise: Premise) -> bool:
+    """Whether the rounding rule was inferred, and another sample of the population might have been given another."""
+    if not (premise.rounding and premise.rule_inferred) or premise.sample.n > _RULE_IN_DOUBT_UP_TO:
+        return False
+    # Rounding up gives no zero, and without one an exponential is always likeliest under that rule.
+    return premise.rounding.rule not in (("middle", "up") if premise.baseline == EXPONENTIAL else ("middle",))
+
+
 def null_scenario(premise: Premise) -> Scenario:
     """One population, fitted to the sample and observed as the sample was."""
     if not is_simple(premise):
@@ -226,9 +234,6 @@ def null_scenario(premise: Premise) -> Scenario:
         if rounding is not None:  # An event shows only that the unit was followed into its cell.
             followed = np.where(ended, rounding.cells(followed)[0] + rounding.step / 4, followed)
         censoring = ObservedCensoring.of(followed, ended)
-    # Rounding up gives no zero, and without one an exponential is always likeliest under that rule.
-    certain = ("middle", "up") if baseline == EXPONENTIAL else ("middle",)
-    in_doubt = premise.rule_inferred and sample.n <= _RULE_IN_DOUBT_UP_TO and rounding and rounding.rule not in certain
     return Scenario(
         sample.n,
         HOMOGENEOUS,
@@ -237,7 +242,7 @@ def null_scenario(premise: Premise) -> Scenario:
         scale,
         rounding,
         censoring,
-        rule_inferred=bool(in_doubt),
+        rule_inferred=rule_was_chosen(premise),
         shape_fitted=True,
     )
 

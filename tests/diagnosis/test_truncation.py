@@ -38,6 +38,16 @@ def test_the_null_fit_and_its_residuals_are_those_of_the_plain_likelihood(design
     assert batch.x[0, :-3] / batch.x[0, 100] == pytest.approx(residuals[:-3] / residuals[100], rel=1e-3)
 
 
+def test_a_result_says_where_the_tests_are_conservative():
+    def said(design, **settings):
+        result = mixtests.diagnose(drawn(design), "ds", replications=19, **settings)
+        return "conservative" in " ".join(result.warnings + result.assumptions)
+
+    rounded = Truncated(150, "common", 0.1, "nearest")
+    assert said(rounded) and not said(rounded, rounding="nearest") and not said(Truncated(150, "common", 0.1, "up"))
+    assert said(Truncated(150, "common", longest=1)) and not said(Truncated(150, "common"))
+
+
 def test_an_end_right_at_its_limit_is_no_outlier():
     times = stats.truncexpon(2).ppf((np.arange(100) + 0.5) / 100)
     assert mixtests.diagnose(mixtests.as_sample(times, seen_by=times.max()), "ds", replications=99).verdict == (

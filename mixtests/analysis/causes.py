@@ -56,7 +56,7 @@ def _readable_incidence(table: pd.DataFrame) -> pd.DataFrame:
 def _readable_removal(table: pd.DataFrame) -> pd.DataFrame:
     shown = {}
     for share, own in table.groupby(level=0, sort=False):
-        gains = [f", ×{gain:.3g}" if 0 < gain < np.inf else "" for gain in own["gain"].iloc[1:]]
+        gains = [f", ×{gain:#.3g}".rstrip(".") if 0 < gain < np.inf else "" for gain in own["gain"].iloc[1:]]
         shown[f"B{100 * share:g} (95% bounds)"] = list(map(str.__add__, _bounded(own, format_number), ["", *gains]))
     return pd.DataFrame(shown, pd.Index(own["removed"].map(str), name="Removed"))
 
@@ -105,12 +105,14 @@ def by_cause(results: Results) -> Section | None:
         f"Life without a cause{whose}, and its gain:",
         _readable_removal(removal),
     ]
+    why = labelled_in(results.explanation)
+    if why and len(why.readings) > 1 and not results.is_chosen:
+        blocks.append("These bounds also allow for separate groups of units, where a removal screens one group out.")
     if fit.premise.sample.running:
         horizon = answers.usual_horizon(fit) if settings.horizon is None else settings.horizon
         found["ends_to_come"] = asked(answering.ends_to_come, horizon, by_cause=True)
         blocks += _to_come(found["ends_to_come"], unit)
     assumptions = {str(name): answering.without(name).assumption for name in fit.cause_names}
-    why = labelled_in(results.explanation)
     return Section(
         "By cause",
         [*blocks, *labelled.notes(fit.premise.sample, fit.model, labelled=True)],

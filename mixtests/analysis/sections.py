@@ -17,7 +17,7 @@ from mixtests.diagnosis.groups import summarise_groups
 from mixtests.diagnosis.result import Diagnosis
 from mixtests.display import Block, plain_records
 from mixtests.fitting import cautions
-from mixtests.fitting.answers.stresses import stresses_in_words
+from mixtests.fitting.answers.stresses import plain_temperatures, stresses_in_words
 from mixtests.fitting.rereading import rule_in_doubt
 from mixtests.version import stamp
 
@@ -145,6 +145,12 @@ def _numbers(results: Results) -> Section:
         blocks += shown
         if not table.attrs.get("volunteered"):
             brief += shown
+    if others := results.premise.sample.censored - results.premise.sample.running:
+        net = (
+            f"The times and shares are as if no unit could end in another way, as {others:,} did. For the share that "
+            "each way really ends, give the status column as the cause."
+        )
+        blocks, brief = [*blocks, net], [*brief, net]
     keys = [_JSON_KEYS.get(method := table.attrs.get("method", title), method) for title, table in found.items()]
     return Section(
         "How long they last",
@@ -159,9 +165,10 @@ def _covariates(results: Results) -> Section | None:
     if not (covariates := results.premise.sample.covariates):
         return None
     table, stresses = results.answering.coefficient_table(), results.answering.stress_table()
+    said = [f"Covariates: {covariates}.", *stresses_in_words(stresses), *plain_temperatures(covariates)]
     return Section(
         "The covariates",
-        [" ".join([f"Covariates: {covariates}.", *stresses_in_words(stresses)]), tables.readable_coefficients(table)],
+        [" ".join(said), tables.readable_coefficients(table)],
         facts=lambda: {"stresses": plain_records(stresses)},
         downloads={"Coefficients": table.copy},
     )

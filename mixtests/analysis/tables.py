@@ -32,7 +32,7 @@ def _row(outcome: Outcome) -> list[str]:
         f"{format_p(round(outcome.p_low, 5))} to {format_p(outcome.p_high)}",
         "rejects" if outcome.reject else "does not reject",
         values or format_statistic(outcome.statistic),
-        critical or f"{outcome.critical_value:.4g}",
+        critical or format_statistic(outcome.critical_value),
     ]
 
 

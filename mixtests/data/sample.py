@@ -146,6 +146,10 @@ class Sample:
         return found.hexdigest()
 
     def take(self, which: Any) -> "Sample":
+        """As `select`, for a part that is to be fitted."""
+        return self.select(which).with_ends()
+
+    def select(self, which: Any) -> "Sample":
         """The rows that a mask or positions select, checked as a sample of their own."""
         return as_sample(
             self.low[which],
@@ -157,7 +161,7 @@ class Sample:
             covariates=self.covariates.frame.iloc[which] if self.covariates else None,
             causes=self.causes.values[which] if self.causes else None,
             other_ends=self.other_ends[which],
-        ).with_ends()
+        )
 
     def with_ends(self) -> "Sample":
         """Itself, for what cannot be done without an observed end."""

@@ -42,7 +42,7 @@ def _holm(p_values: pd.Series) -> pd.Series:
 
 def part_of(sample: Sample, inside: Flags) -> Sample:
     """A covariate that is constant within a group has nothing to explain there."""
-    part = sample.without_covariates().take(inside)
+    part = sample.without_covariates().select(inside)
     frame = sample.covariates.frame[inside] if sample.covariates else pd.DataFrame()
     return as_sample(part, covariates=frame.loc[:, frame.nunique() > 1].reset_index(drop=True))
 
@@ -71,7 +71,7 @@ class GroupPlan:
             mean = float(counts @ sample.middles[inside] / max(counts.sum(), 1))
             summary = (label, int(counts.sum()), int(counts[~sample.events[inside]].sum()), mean)
             try:
-                member = replace(premise, sample=part_of(sample, inside), rule_inferred=False)
+                member = replace(premise, sample=part_of(sample, inside).with_ends(), rule_inferred=False)
                 plan = replace(
                     Plan.of(member, pooled.tests, pooled.replications, pooled.seed), by_default=pooled.by_default
                 )

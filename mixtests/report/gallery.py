@@ -14,6 +14,7 @@ from mixtests.diagnosis.region import Region, region_of
 from mixtests.figures import series, verdict
 from mixtests.figures.probability import conditions_plot, probability_plot
 from mixtests.figures.sample import is_wide, null_distribution
+from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.fit import Fit
 from mixtests.models.baselines import EXPONENTIAL
 from mixtests.report import pictures as draw
@@ -21,6 +22,7 @@ from mixtests.report.pictures import Picture
 from mixtests.simulation.engine import simulate
 
 SERIES_DRAWN = 24
+_REGION_DEPTH = 3.0  # Of the 95% region below its peak, in log-likelihood.
 
 
 def times_to_draw(fit: Fit, *marks: float) -> Floats:
@@ -63,7 +65,11 @@ def open_region(analysis: Analysis) -> Region | None:
     if not analysis.is_tested or (why := analysis.explanation).fit.labelled:
         return None
     is_about_them = why.conclusion == "homogeneous" or why.claims["mixture"] == "yes"
-    return region_of(why.evidence.premise) if is_about_them and why.conclusion not in ("order", "outlier") else None
+    premise, mixing = why.evidence.premise, why.evidence.candidates.mixing
+    if not is_about_them or why.conclusion in ("order", "outlier") or (region := region_of(premise)) is None:
+        return None
+    needs_more = mixing and mixing.log_likelihood - baseline_fit(premise, 2).log_likelihood > _REGION_DEPTH
+    return None if needs_more else region
 
 
 def _region(analysis: Analysis) -> list[Picture]:
@@ -96,8 +102,11 @@ def _conditions(analysis: Analysis) -> list[Picture]:
 def _on_paper(analysis: Analysis) -> list[Picture]:
     settings, fit = analysis.settings, analysis.fit
     drawn = settings.paper, analysis.reading.unit, analysis.title
-    answers = draw.on_paper(analysis.explanation, fit) if settings.explain else fit
-    caption = "Dots are the ends at their median ranks, adjusted for the units that were suspended or not yet watched."
+    answers = draw.answers_of(analysis.explanation, fit) if settings.explain else fit
+    caption = "Dots are the ends at their median ranks, adjusted for suspensions."
+    if answers is not fit and answers._central is fit:  # An average over models has kinks, which are not for print.
+        answers = fit
+        caption += " Bands and bounds take this model as right, where the tables of lifetimes allow for others too."
     found = [Picture("The fit", caption, probability_plot(answers, *drawn, settings.at))]
     if settings.explain and isinstance(compared := analysis.conditions, Compared):
         caption = "The conditions are fitted together, and their bounds are in their table."

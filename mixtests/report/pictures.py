@@ -45,14 +45,16 @@ def _log_time(fits: Mapping[str, Fit], unit: str, premise: Premise | None = None
     return Picture("Histogram of log time", caption, draw.log_time_histogram(premise or fit.premise, fits, unit, fit))
 
 
-def on_paper(why: Explanation, fit: Fit) -> CauseAnswers:
-    """Whose line and band a probability plot of this fit has: the conclusion's, if that has a law."""
+def answers_of(why: Explanation, fit: Fit) -> CauseAnswers:
+    """Whose line and band a picture of this fit has: the conclusion's, if that has a law."""
     return why if fit is why.fit and not why.from_own_curve else fit
 
 
 def _probability_plot(why: Explanation, fits: Mapping[str, Fit], unit: str) -> Picture:
     caption = "Dots are the ends, and the band is at 95%. Any one Weibull population is a straight line."
-    return Picture("Weibull probability plot", caption, small_plot(on_paper(why, list(fits.values())[-1]), fits, unit))
+    return Picture(
+        "Weibull probability plot", caption, small_plot(answers_of(why, list(fits.values())[-1]), fits, unit)
+    )
 
 
 def _survival(fits: Mapping[str, Fit], unit: str) -> Picture:
@@ -76,7 +78,7 @@ def main_picture(why: Explanation, fits: Mapping[str, Fit], unit: str) -> Pictur
     """The one that shows most of these fits, given how much of the sample was seen to end."""
     if (fit := list(fits.values())[-1]).labelled and len(fit.cause_names) > 1:
         caption = "The share that each cause has ended: the fit with its 95% band, and the sample's own steps."
-        return Picture("The causes", caption, incidence_plot(on_paper(why, fit), unit))
+        return Picture("The causes", caption, incidence_plot(answers_of(why, fit), unit))
     heaped = why.evidence.heaps and why.limit is None  # Heaps are shown as they were recorded.
     premise = why.diagnosis.premise if heaped else fit.premise
     if premise.sample.censored <= _MOSTLY_SEEN * premise.sample.n and not estimate(premise).spans.overlap:

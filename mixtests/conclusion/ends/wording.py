@@ -24,7 +24,7 @@ def _law(row: pd.Series, unit: str) -> str:
 
 def model_name(fit: Fit) -> str:
     """It says which cause has which law, as `fit.name` does not."""
-    laws = zip(fit.cause_names, fit.structure.leaves, strict=True)
+    laws = zip(map(cause_in_words, fit.cause_names), fit.structure.leaves, strict=True)
     name = f"{'Causes' if fit.structure.competing else 'Groups'}: {', '.join(f'{k} {e.family.name}' for k, e in laws)}"
     return f"{name}, and a share that never ends" if fit.never_ends else name
 

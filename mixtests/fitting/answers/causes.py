@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from mixtests.arrays import Floats, Integers
+from mixtests.data.labels import cause_in_words
 from mixtests.display import Block, Displayed
 from mixtests.errors import InputError, probability, switch
 from mixtests.fitting.aalen_johansen import shares_by
@@ -170,7 +171,7 @@ class Without(CauseAnswers, Displayed):
 
     @property
     def assumption(self) -> str:
-        name = self.cause_names[self.code]
+        name = cause_in_words(self.cause_names[self.code])
         if self._competed:
             return (
                 f"This assumes that the causes act independently: removing {name} leaves the others as they are. "

@@ -1,10 +1,14 @@
 """What the coefficient of a stress means: an activation energy, or the exponent of a power law."""
 
+import re
+
 import pandas as pd
 
+from mixtests.data.covariates import Covariates
 from mixtests.data.stress import stress_of
 
 _MEANINGS = {"arrhenius": "activation energy (eV)", "log": "exponent"}
+_TEMPERATURE = re.compile(r"(?<![a-z])temp(erature)?(?![a-z])|celsius|kelvin|fahrenheit|°[CF]", re.IGNORECASE)
 
 
 def stress_frame(coefficients: pd.DataFrame) -> pd.DataFrame:
@@ -13,6 +17,15 @@ def stress_frame(coefficients: pd.DataFrame) -> pd.DataFrame:
     frame = coefficients.filter(["cause", "coefficient", "low", "high"]).rename(columns={"coefficient": "estimate"})
     frame.insert(0, "quantity", [_MEANINGS[stress.transform] if stress else "" for stress in stresses])
     return frame[frame["quantity"] != ""]
+
+
+def plain_temperatures(covariates: Covariates) -> list[str]:
+    """Within the tested range the two forms fit alike, and below it they part widely."""
+    return [
+        f"If {each.name} is the temperature of a life test, its usual form is arrhenius({each.name})."
+        for each in covariates.controls
+        if each.name in covariates.frame and not each.levels and _TEMPERATURE.search(each.name)
+    ]
 
 
 def stresses_in_words(frame: pd.DataFrame) -> list[str]:

@@ -13,6 +13,7 @@ from mixtests.data.covariates import Covariates
 from mixtests.fitting.answers.bounds import Belief, bounded, side_by_side
 from mixtests.fitting.estimate import Estimate, Group
 from mixtests.fitting.labelled import ends_by_cause
+from mixtests.models.baselines import EXPONENTIAL
 from mixtests.models.combinations import NEVER, name_of
 from mixtests.models.families import SIGNED
 from mixtests.models.structure import Leaf, components_of
@@ -104,7 +105,8 @@ def with_bounds(fit: Estimate, cells: list[Cell], level: float, profiled: bool) 
 
 def law_of(fit: Estimate, group: Group) -> str:
     laws = [components_of(fit.model)[0][component] for component in group]
-    return listed(["never ends" if law == NEVER else name_of(law).removeprefix("one ") for law in laws])
+    own = "" if fit.search.clock == EXPONENTIAL else fit.search.clock.name  # An exponential on its clock is that law.
+    return listed(["never ends" if law == NEVER else own or name_of(law).removeprefix("one ") for law in laws])
 
 
 def groups_frame(fit: Estimate, cells: list[Cell], values: Floats) -> pd.DataFrame:

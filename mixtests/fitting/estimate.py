@@ -46,11 +46,12 @@ def log_hazard_sum(log_survival: Floats) -> Floats:
 
 
 def time_of(log_survival: Callable[[Floats], Floats], ended: Floats, span: tuple[float, float]) -> Floats:
-    """The log time by which these shares have ended. It goes on growing past `span` for one that is never reached."""
+    """The log time by which these shares have ended. It keeps a slope outside `span`, so that a search gets back."""
     target = np.log(-np.log1p(-ended))
-    short = target - log_hazard_sum(log_survival(np.full((1, *ended.shape), span[1])))[0]
-    ends = (np.full(short.shape, end) for end in span)
-    return crossing(lambda x: log_hazard_sum(log_survival(x)) - target, *ends) + np.maximum(short, 0)
+    early, late = target - log_hazard_sum(log_survival(np.multiply.outer(span, np.ones(ended.shape))))
+    ends = (np.full(late.shape, end) for end in span)
+    inside = crossing(lambda x: log_hazard_sum(log_survival(x)) - target, *ends)
+    return inside + np.minimum(early, 0) + np.maximum(late, 0)
 
 
 def covariance_at(top: Maxima, limits: Floats) -> Floats:
@@ -134,10 +135,15 @@ class Estimate(Memo):
         return rows.z[order[np.searchsorted(rows.counts[order].cumsum(), wanted)]]
 
     @cached_property
+    def observed_span(self) -> tuple[float, float]:
+        """The sample's first and last log time."""
+        times = self.premise.sample.middles
+        return math.log(times[times > 0].min()), math.log(times.max())
+
+    @property
     def span(self) -> tuple[float, float]:
         """The log times between which anything can happen."""
-        times = self.premise.sample.middles
-        return math.log(times[times > 0].min()) - _REACH, math.log(times.max()) + _REACH
+        return self.observed_span[0] - _REACH, self.observed_span[1] + _REACH
 
     def from_zero(self, points: Floats) -> Floats:
         """The search's shares are those at its origin. These are the population's, at time 0."""
@@ -158,7 +164,7 @@ class Estimate(Memo):
     def log_survival(self, t: Floats, points: Floats, z: Floats) -> Floats:
         """Averaged over the rows of z, which may have further axes in front that go with those of t."""
         lasting = self.structure.log_sf(self._clocked(t, points, z), self.from_zero(points)[..., None, :])
-        return blend(np.array(-math.log(z.shape[-2])), lasting)
+        return np.where(t <= 0, 0, blend(np.array(-math.log(z.shape[-2])), lasting))
 
     def law_curves(self, t: Floats, points: Floats, z: Floats) -> list[Floats]:
         """Each law's own log survival, for the one unit whose terms are along the last axis of z."""
@@ -241,8 +247,9 @@ class Estimate(Memo):
         return np.logaddexp.reduce(self._within(group, points) + np.stack(found, axis=-1), axis=-1)
 
     def in_time(self, logs: Floats) -> Floats:
-        """Log times as times, with those that never come infinite."""
-        return np.where(logs >= self.span[1], np.inf, np.exp(np.minimum(logs, self.span[1])))
+        """Log times as times, with 0 and infinity for those outside `span`."""
+        first, last = self.span
+        return np.select([logs <= first, logs >= last], [0, np.inf], np.exp(np.minimum(logs, last)))
 
     @cached_property
     def partition(self) -> tuple[Group, ...]:

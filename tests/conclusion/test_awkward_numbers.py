@@ -88,7 +88,8 @@ def test_bounds_are_monotone_and_hold_their_estimate(answering):
 
 def test_an_answer_does_not_depend_on_what_else_is_asked(answering):
     """Tables are put in order afterwards, so this is what shows the bounds to be monotone of themselves."""
-    for ask, values in ((answering.quantile, SHARES[1::3]), (answering.survival, times_for(answering)[1::3])):
+    times = times_for(answering)[[0, 1, 4, 7]] * [1e-3, 1, 1, 1]
+    for ask, values in ((answering.quantile, SHARES[1::3]), (answering.survival, times)):
         singly = pd.concat([ask(value) for value in values])
         np.testing.assert_allclose(singly[BOUNDED], ask(values)[BOUNDED], rtol=2e-3, atol=1e-9)
 

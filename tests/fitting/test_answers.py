@@ -152,6 +152,22 @@ def test_the_restricted_mean_is_the_area_under_a_curve_however_steep(truth):
     assert found.tolist() == pytest.approx(np.interp(horizons, times, area), rel=1e-5, abs=1e-8)
 
 
+def test_a_question_far_from_the_data_does_not_spoil_the_others():
+    cured = Truth(Groups("lognormal", "never"), {"median": 10, "σ": 0.5}, [0.4, 0.6])
+    fit = fit_model(simulate_sample(cured, 200, follow_up=100), cured.model)
+    for ask, near, far in ((fit.survival, 10, 0.01), (fit.quantile, 0.1, 0.9)):
+        assert ask([near, far])[BOUNDED].iloc[0].tolist() == pytest.approx(ask(near)[BOUNDED].iloc[0].tolist())
+    assert fit.quantile(0.9)["low"].item() > 100
+
+
+def test_a_quantile_too_early_to_tell_from_zero_keeps_its_upper_bound():
+    times = 1 + stats.expon.ppf((np.arange(150) + 0.5) / 150) ** 1.15
+    fit = fit_model(mixtests.as_sample(times, entry=1), "gamma")
+    found = fit.quantile([1e-6, 0.9])
+    assert fit.sf(0) == 1 and fit.groups["median_high"].item() == pytest.approx(fit.quantile(0.5)["high"].item())
+    assert found["estimate"].iloc[0] == 0 < found["high"].iloc[0] < 1 < found["high"].iloc[1] < times.max()
+
+
 def test_what_lies_beyond_the_data_is_marked():
     fit = fit_model(simulate_sample(CURED, 400, follow_up=20, entry=0.5), CURED.model)
     assert fit.groups["median"].iloc[1] == np.inf

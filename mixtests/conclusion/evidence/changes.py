@@ -11,7 +11,7 @@ from mixtests.conclusion.evidence.order import RUNS, STEP, TREND, Order, Pattern
 from mixtests.conclusion.evidence.parts import with_sample
 from mixtests.data.sample import as_sample
 from mixtests.errors import InputError
-from mixtests.fitting.answers.bounds import bounded
+from mixtests.fitting.answers.bounds import bounded, open_ended
 from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.fit import Fit, estimate_of
 from mixtests.fitting.fitted_rows import rows_in_order
@@ -86,5 +86,5 @@ def levels_of(fit: Fit, pattern: Pattern) -> pd.DataFrame:
         shifts = (points[..., fit.structure.size :] * (terms @ covariates.whitening)[which]).sum(axis=-1)
         return typical(fit.partition[0], points) + shifts
 
-    found = np.exp(bounded(fit, quantity, size + 1, 0.95, profiled=False))
+    found = np.exp(open_ended(bounded(fit, quantity, size + 1, 0.95, profiled=False)))
     return pd.DataFrame(found.T, columns=[name, f"{name}_low", f"{name}_high"])

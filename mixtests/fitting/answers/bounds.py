@@ -8,11 +8,12 @@ import numpy as np
 from scipy import special
 
 from mixtests.arrays import Floats, Integers
-from mixtests.fitting.answers.profile import UNBOUNDED, Quantity, profile, with_slopes
+from mixtests.fitting.answers.profile import Quantity, profile, with_slopes
 from mixtests.fitting.cautions import is_spike
 from mixtests.fitting.estimate import Estimate
 
 _PROFILED_UP_TO = 20_000  # Columns. In larger samples Wald's bounds are as good.
+_UNBOUNDED = 18.0  # A bound that has run this far, on a log or logit scale, would run for ever.
 
 
 class Uncertain(Protocol):
@@ -92,6 +93,12 @@ def bounded(fit: Estimate, quantity: Quantity, count: int, level: float, profile
     if is_spike(fit):  # No maximum, so nothing to measure from.
         return np.array([estimates, estimates * np.nan, estimates * np.nan])
     low, high = profile(fit, quantity, count, level) if profiled and not fallback_of(fit) else belief.bounds(level)
+    return np.array([estimates, np.fmin(low, estimates), np.fmax(high, estimates)])
+
+
+def open_ended(found: Floats, least: float = np.inf, most: float = -np.inf) -> Floats:
+    """With infinity for a bound that is far from its estimate, and from the ordinary values `least` to `most`."""
+    estimates, low, high = found
     with np.errstate(invalid="ignore"):
-        low = np.where(estimates - low > UNBOUNDED, -np.inf, np.fmin(low, estimates))
-        return np.array([estimates, low, np.where(high - estimates > UNBOUNDED, np.inf, np.fmax(high, estimates))])
+        low = np.where(np.minimum(estimates, least) - low > _UNBOUNDED, -np.inf, low)
+        return np.array([estimates, low, np.where(high - np.maximum(estimates, most) > _UNBOUNDED, np.inf, high)])

@@ -14,7 +14,6 @@ from mixtests.models.structure import components_of
 # Of points, and of which of its values is wanted at each. The two broadcast. Its scale makes an estimate near normal.
 Quantity = Callable[[Floats, Integers], Floats]
 _NUDGE = 1e-6
-UNBOUNDED = 18.0  # A bound that has run this far, on a log or logit scale, would run for ever.
 _MOST_ROUNDS, _PATIENCE, _TOLERANCE = 120, 36, 1e-3
 _LONGEST_STEP = 1.5  # In a parameter's own scale.
 

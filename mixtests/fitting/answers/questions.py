@@ -12,7 +12,7 @@ from scipy import special
 from mixtests.arrays import Flags, Floats, Integers
 from mixtests.errors import InputError, probability
 from mixtests.fitting.answers.band import Band, in_order, knots
-from mixtests.fitting.answers.bounds import Belief, Curve, Quantity, fallback_of
+from mixtests.fitting.answers.bounds import Belief, Curve, Quantity, fallback_of, open_ended
 from mixtests.fitting.answers.ranges import with_range_note
 from mixtests.fitting.estimate import Estimate, log_hazard_sum, time_of
 from mixtests.memo import Memo
@@ -221,7 +221,8 @@ class Answers(Memo):
         reached = logs[0] < fit.span[1]
         # Survival, unlike a quantile, is smooth across a gap and where a share is only just reached.
         if (direct := reached & self._profiled).any():
-            logs[:, direct] = self._bounded(_time_until(ended[direct], age, z, fit.span), int(direct.sum()), level)
+            own = self._bounded(_time_until(ended[direct], age, z, fit.span), int(direct.sum()), level)
+            logs[:, direct] = open_ended(own, *fit.observed_span)
         if not direct.all():
             logs[1:, ~direct] = self._band(age, z, level).passing(ended[~direct])
         found = fit.in_time(self._in_order(ended, logs))

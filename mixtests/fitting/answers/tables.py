@@ -10,7 +10,7 @@ from scipy import special
 
 from mixtests.arrays import Floats
 from mixtests.data.covariates import Covariates
-from mixtests.fitting.answers.bounds import Belief, bounded, side_by_side
+from mixtests.fitting.answers.bounds import Belief, bounded, open_ended, side_by_side
 from mixtests.fitting.estimate import Estimate, Group
 from mixtests.fitting.labelled import ends_by_cause
 from mixtests.models.baselines import EXPONENTIAL
@@ -100,6 +100,8 @@ def group_cells(fit: Estimate) -> list[Cell]:
 def with_bounds(fit: Estimate, cells: list[Cell], level: float, profiled: bool) -> Floats:
     """(cell, estimate or low or high)"""
     found = bounded(fit, side_by_side([cell.function for cell in cells]), len(cells), level, profiled)
+    times = [cell.back == fit.in_time for cell in cells]
+    found = np.where(times, open_ended(found, *fit.observed_span), open_ended(found))
     return np.array([cell.back(values) for cell, values in zip(cells, found.T, strict=True)])
 
 

@@ -16,11 +16,11 @@ from mixtests.analysis.settings import NAMES, Settings, covariates_as_text
 from mixtests.analysis.sources import File, as_source
 from mixtests.arrays import Column
 from mixtests.conclusion.wording.covariates import is_along_the_rows
-from mixtests.data.files.choices import DEFAULTS, OPTIONS
+from mixtests.data.files.choices import DEFAULTS, OPTIONS, Choices
 from mixtests.data.sample import Durations
 from mixtests.diagnosis.result import FORMAT
 from mixtests.display import Block, Displayed
-from mixtests.errors import InputError, switch
+from mixtests.errors import InputError, result_of, switch
 from mixtests.output import check_writable, write_file
 from mixtests.simulation.progress import ProgressLike, reporting
 from mixtests.version import __version__
@@ -143,6 +143,8 @@ def _analysis(data: Any, given: dict[str, Any], progress: ProgressLike, *beside:
         source, own = as_source(data, *beside)
     if isinstance(source, File) and saved.is_saved_analysis(source.contents):
         raise InputError(f"{source.name} is a saved analysis, and not data. Open it with --settings or open_analysis.")
+    if (choices := given.pop("choices", None)) is not None:
+        own = own | result_of("choices", choices, Choices, "reading.choices").to_dict()
     return Analysis(source, *_divided(own | given), progress).checked()
 
 

@@ -16,7 +16,6 @@ from mixtests.data.columns import refuse_rows
 from mixtests.errors import InputError
 from mixtests.words import listed
 
-TRANSFORMS = ("arrhenius", "log")
 KELVIN_PER_EV = 11604.518  # One over Boltzmann's constant, so that the coefficient is an activation energy in eV.
 _TERM = re.compile(r"\s*(arrhenius|log)\s*\((.+)\)\s*", re.IGNORECASE | re.DOTALL)
 _STATED_UNIT = re.compile(r"(.+?)\s+in\s+°?([CKF])", re.IGNORECASE | re.DOTALL)

@@ -41,6 +41,14 @@ def test_it_opens_with_the_same_numbers_and_holds_no_rows(saved):
     assert found["format"] == 1 and set(found["data"]) == {"name", "sha256", "path"}
 
 
+def test_a_specification_is_passed_and_saved_as_one_value(tmp_path):
+    (path := tmp_path / "a.csv").write_text(FORMAT_1["data"]["text"])
+    choices = mixtests.read_durations(path, event="status").choices
+    mixtests.analyse(path, choices=choices).save(tmp_path / "a.json")
+    assert mixtests.Choices.of(**json.loads((tmp_path / "a.json").read_text())["reading"]) == choices
+    assert mixtests.open_analysis(tmp_path / "a.json").reading.sample.censored == 1
+
+
 def test_format_1_opens(tmp_path):
     (path := tmp_path / "old.json").write_text(json.dumps(FORMAT_1))
     found = mixtests.open_analysis(path)

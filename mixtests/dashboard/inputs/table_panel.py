@@ -212,7 +212,7 @@ class TablePanel:
             st.multiselect(label, options, format_func=lambda value: value or "(empty)", **widget)
         free: dict[str | None, str] = {None: "No further column" if in_use else "None: use every row"}
         free |= {name: name for name in whole.columns[:1_000] if name not in in_use}
-        self._pick(OPTIONS["where"].label, free, None, lambda name: name and store(name, commonest(name)[:1]))
+        self._pick(OPTIONS["where"].label, free, None, lambda name: store(name, commonest(name)[:1]) if name else None)
 
     def _control(self, name: str, table: Table | None, choices: Choices) -> None:
         """The widget that suits an option's kind."""

@@ -70,7 +70,7 @@ def _outcome(before: Sampled | None, after: Sampled, offer: Offer) -> str:
     sample, choices = after.sample, after.account.choices
     counts = {"still running": sample.running, "ended otherwise": sample.censored - sample.running}
     counts |= {"in intervals": sample.intervals, "with late entry": sample.late, "right-truncated": sample.truncated}
-    counts["causes"] = len(sample.causes.names) if sample.causes else 0
+    counts["causes"] = len(sample.causes.names) if sample.causes and sample.causes.names[1:] else 0
     said = [f"{sample.n:,} units", *(f"{count:,} {what}" for what, count in counts.items() if count)]
     if choices.id and (ids := after.account.frame[choices.id].iloc[after.kept].nunique()) < sample.n:
         said[0] = f"{sample.n:,} durations of {ids:,} units"

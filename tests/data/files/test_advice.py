@@ -96,6 +96,19 @@ def test_a_unit_that_ended_in_another_way_is_not_running():
     assert read(text, event="status", event_values=1, other_ends="").sample.running == 7
 
 
+@pytest.mark.parametrize(
+    ("text", "flags", "advice"),
+    [
+        ("hours,status\n" + "1000,suspended\n" * 70, "", ["--event status"]),
+        ("hours,failed,units\n1000,0,50\n500,0,20\n", "--event failed", ["--count units"]),
+        ("hours,failures,survivors\n1000,0,70\n", "", []),
+    ],
+)
+def test_a_test_without_failures_is_read(text, flags, advice, saved):
+    sample = follow(saved(text), flags, advice).sample
+    assert (sample.n, sample.running) == (70, 70)
+
+
 def test_a_date_limits_each_row_from_its_start():
     assert read(dated(), seen_by=date(2_000)).sample.seen_by.tolist() == [2_000 - i for i in range(len(TIMES))]
     with pytest.raises(InputError, match="longer than the limit"):

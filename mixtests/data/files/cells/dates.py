@@ -56,14 +56,17 @@ def date_order(columns: list[pd.Series]) -> tuple[bool | None, str]:
 def _wall_clock(cells: pd.Series, day_first: bool) -> pd.Series:
     # Rewritten with the year first, as pandas would swap day and month wherever one order fails.
     order = r"\3-\2-\1" if day_first else r"\3-\1-\2"
+    text = pa.array(cells, pa.large_string())
     for pattern, replacement in (
-        (rf"(?i)^({look.DAY_AND_MONTH})([0-5]\d)\b", r"\g<1>20\2"),  # Left to dateutil, the century moves with today.
-        (rf"(?i)^({look.DAY_AND_MONTH})([6-9]\d)\b", r"\g<1>19\2"),
+        # Left to dateutil, the century would move with today. Arrow reads \120 as the first group, and 20.
+        (rf"(?i)^({look.DAY_AND_MONTH})([0-5]\d)\b", r"\120\2"),
+        (rf"(?i)^({look.DAY_AND_MONTH})([6-9]\d)\b", r"\119\2"),
         (r"^(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})", order),
         (r"(\d{4}):(\d\d:)", r"\1 \2"),
         (r"(:\d\d[.,]\d{6})\d+", r"\1"),
     ):
-        cells = cells.str.replace(pattern, replacement, regex=True)
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    cells = pd.Series(text, dtype="str")
     day_end = matches(cells, r".*[ T]24:00(?::00)?")
     cells = cells.mask(day_end, cells.str.replace(r"24:00(:00)?$", "00:00", regex=True))
     dates = pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=True).dt.as_unit("us")

@@ -119,8 +119,11 @@ def as_utf8(data: bytes, encoding: str | None = None) -> Text:
     except (LookupError, ValueError):
         raise _unknown(encoding) from None
     text = text.rstrip(b"\x00\x1a")
-    if len(_CONTROL.findall(text, 0, 5000)) > 1 or b"\x00" in text:
+    if len(_CONTROL.findall(text, 0, 5000)) > 1:
         raise InputError("The file is not text, but a binary file of an unknown kind. Save the table as CSV.")
+    if (at := text.find(b"\x00")) >= 0:
+        row = text.count(b"\n", 0, at) + 1
+        raise InputError(f"Row {row} holds a zero byte, so the file is damaged or not text. Save the table as CSV.")
     for odd, plain in _PLAINER.items():
         text = text.replace(odd.encode(), plain.encode())
     return Text(text, notes, warnings)

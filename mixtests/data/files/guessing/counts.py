@@ -165,7 +165,13 @@ def _doubt_unused(guess: Guess, free: list[Column]) -> None:
     for each in sorted(free, key=lambda each: -each.count_strength):
         values = each.finite
         ends = each.has(names.ENDINGS | names.ENDED) and values.max(initial=0) > 2 and guess.has("start", "upper")
-        weakly = (each.count_strength or ends) and values.min(initial=9) <= 5 and width <= 6 and not each.missing.any()
+        few_rows = values.size <= 20 and len(each.words) == 1 and not each.has(names.WEIGHTS)
+        weakly = (
+            (each.count_strength or ends)
+            and (values.min(initial=9) <= 5 or few_rows)
+            and width <= 6
+            and not each.missing.any()
+        )
         other = each.of_ids or each.timed or each.has(names.TRAITS) or each.of_shares
         if each.holds_counts and (
             each.count_strength == 2 or weakly or (sorted_table and not other and each.distinct.size > 2)

@@ -3,6 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from mixtests.data.files.cells.dates import date_order
 from mixtests.data.files.cells.values import DATES
 from mixtests.data.files.choices import EVERY_CELL, check_together, flags
@@ -37,7 +39,7 @@ def _doubt_layout(guess: Guess) -> None:
     if layout.evidence < CERTAIN and len(guess.choices.spoken_for & {*layout.consumed}) > 1:
         return
     released = {choice: None for choice, name in guess.choices.columns.items() if name in layout.consumed}
-    stack = offer(f"it holds {layout.meaning}", "Rearrange it", stack=True, gaps=False, **released)
+    stack = offer(f"it holds {layout.meaning}", "Rearrange the table", stack=True, gaps=False, **released)
     if layout.evidence >= LIKELY:
         guess.suspect(f"{layout.said}.", stack, firm=layout.evidence == CERTAIN)
     elif not {*guess.given.spoken_for} & {*layout.consumed}:
@@ -148,6 +150,7 @@ def _is_bare_list(guess: Guess) -> bool:
     return True
 
 
+@np.errstate(all="ignore")
 def complete(guess: Guess) -> None:
     """Where this raises, the guess stays as far as it got."""
     if guess.choices.decimal not in (None, ".", ","):

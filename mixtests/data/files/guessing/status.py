@@ -179,9 +179,15 @@ def _in_words(guess: Guess, column: Column, coding: Coding) -> str:
 def _state(guess: Guess, column: Column, coding: Coding) -> None:
     said, running, given = _in_words(guess, column, coding), _running(column, coding), guess.given
     if not coding.certain:
-        swap = offer("it is the other way round", "Swap them", event_values=running, event_unknown=coding.unknown)
+        swap = offer(
+            "it is the other way round", "Swap ended and censored", event_values=running, event_unknown=coding.unknown
+        )
+        plain = any(map(statuses.says_running, running))
         several = len(column.levels) - len(coding.unknown) > 2 or coding.before
-        guess.warn(f"{said} {_BEFORE}" if several else said, *([swap] if running else []))
+        if column.name == guess.choices.cause:
+            guess.warn(said)
+        else:
+            guess.warn(f"{said} {_BEFORE}" if several else said, *([swap] if running and not plain else []))
     elif coding.others and given.other_ends is None:
         guess.note(said, offer("those units are still running", "Say so", other_ends=()))
     else:

@@ -84,7 +84,7 @@ def _doubt_times(guess: Guess) -> None:
 def _a_row_a_time(column: Column) -> bool:
     """A life table's times run in order, at least within each of its strata."""
     steps, few = np.diff(column.finite), column.distinct.size == column.finite.size <= 12
-    return steps.size > 1 and bool((steps > 0).mean() >= 0.7 or (steps < 0).all() or few)
+    return bool(few or (steps > 0).mean() >= 0.7 or (steps < 0).all())
 
 
 def _at_risk(columns: list[Column]) -> Column | None:

@@ -1,10 +1,9 @@
 """What a table of fitted models allows one to claim. Nothing here knows of data, so it can be tried on any table.
 
 A model is ruled out only by one that fits better, by a margin that chance seldom gives. Having more parameters never
-rules it out: parsimony only chooses which of the standing models describes the sample.
+rules it out: parsimony only chooses which of the standing models describes the sample, and can hold back a claim.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -79,9 +78,9 @@ def judge(table: Sequence[Row], alpha: float, mixture: str = NO) -> Judgement:
         fewer = (e for e in table if e.components == 1 or (e.sound and 1 < e.groups <= e.components < row.groups))
         return all(beats(row, each, TO_CLAIM * alpha) for each in fewer)
 
-    # Components that merge into one mode stand for the laws that were not tried. Groups must describe better.
-    merged = min((row.cost for row in table if row.sound and row.components > row.groups == 1), default=math.inf)
-    claimed = [row for row in table if row.sound and row.groups > 1 and row.cost < merged and beats_all_with_fewer(row)]
+    # Groups must also describe the sample best. Components that merge into one mode stand for the laws not tried.
+    plain = min(row.cost for row in table if row.sound and row.groups == 1)
+    claimed = [row for row in table if row.sound and row.cost < plain and beats_all_with_fewer(row)]
     if any(row in standing for row in claimed):
         return Judgement(YES, claimed[0], law)
     # Where a mixture of the baseline fits, even a group of a few rows keeps the question open.

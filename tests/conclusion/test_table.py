@@ -26,7 +26,7 @@ def test_a_margin_is_passed_as_often_as_its_level_says(extra, level):
 
 @pytest.mark.parametrize(
     ("gain", "claim", "lead"),
-    [(-8, NO, "law"), (-1, OPEN, "law"), (1, OPEN, "law"), (3, YES, "groups"), (30, YES, "groups")],
+    [(-8, NO, "law"), (-1, OPEN, "law"), (3, OPEN, "law"), (4, YES, "groups"), (30, YES, "groups")],
 )
 def test_groups_are_claimed_or_ruled_out_by_their_fit(gain, claim, lead):
     found = judge([row("law", 0, 2), row("groups", gain, 3, 2)], ALPHA)

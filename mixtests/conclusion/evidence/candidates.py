@@ -30,7 +30,9 @@ CAUSES = Causes("weibull", "weibull")
 _DELAYED = ("weibull", "lognormal", "lomax")
 FEW_ENDS = 50
 _APART = 7.0  # Exponentials whose means are nearer than this can pass for a smooth spread of rates.
-_BENDING = 1.5  # What a mixture that can imitate other laws adds to its freedom, for each parameter beyond two.
+# What a mixture that can imitate other laws adds to its freedom, for each parameter beyond two, and to its BIC.
+_BENDING, _BENDING_COST = 1.5, 4.0
+_ENDLESS = 3.0  # What a share that never ends adds to the freedom, as it can stand in for any long tail.
 _PLAIN = ("exponential", "weibull", "lognormal")
 _FRAILTIES = ("lomax", "burr", "loglogistic")  # Each is a Weibull with a gamma frailty.
 _IN_GROUPS = ("weibull", "lognormal", "gamma", "loglogistic")
@@ -143,11 +145,11 @@ class Candidate:
         fit, size, sample = self.fit, self.fit.structure.size, self.fit.premise.sample
         scales = np.log(fit.typical_scales)
         apart = self.rigid and np.diff(scales).min(initial=np.inf) > math.log(_APART)
-        freedom = size + (_BENDING * max(size - 2, 0) if self.kind == GROUPS and not apart else 0)
+        bends, parts = self.kind == GROUPS and not apart, fit.structure.components
+        freedom = size + bends * _BENDING * max(size - 2, 0) + _ENDLESS * (not all(fit.structure.members))
         cost = math.log(max(sample.n - sample.censored, 3)) * size - 2 * fit.log_likelihood
-        if len(fit.structure.leaves) > 1 and not self.rigid:
-            cost += STRONG  # Two causes, or two laws with fitted shapes, can follow any chance bump.
-        parts = fit.structure.components
+        if len(fit.structure.leaves) > 1:  # Two causes, or two laws that bend, can follow any chance bump.
+            cost += STRONG if fit.model == CAUSES else bends * _BENDING_COST
         return Row(self.name, fit.log_likelihood, freedom, cost, parts, self.count, not self.unsound, self.mixes)
 
 

@@ -20,6 +20,6 @@ def rule_in_words(evidence: Evidence) -> str:
     return (
         f"We fitted {singles} models of one population and {len(models) - singles} finite mixtures by maximum "
         f"likelihood. A model was ruled out if another had a higher likelihood at level {TO_RULE_OUT * alpha:g}, by a "
-        f"χ² bound on the likelihood ratio. Groups had to beat every single law at level {TO_CLAIM * alpha:g}. "
-        f"{distinct} BIC only chose which of the standing models describes the sample."
+        f"χ² bound on the likelihood ratio. Groups had to beat every single law at level {TO_CLAIM * alpha:g}, "
+        f"and in BIC. {distinct} BIC chose which of the standing models describes the sample, and ruled none out."
     )

@@ -29,6 +29,7 @@ with shell.page("home", LEAD, title="One population, or a hidden mix?", computes
         "Chance bends it too. The tests here, from five papers, tell the two apart, for exponential and Weibull "
         "durations as people really record them."
     )
+    shell.about("ε = 0.2, v = 6")
     show.chart(survival(Mixture.two(0.2, 6), 340), picture)
 
     for column, (who, what, page) in zip(st.columns(3, border=True), WAYS_IN, strict=True):

@@ -18,6 +18,8 @@ def visit(link):
     app.query_params.update(parse_qsl(f"{QUICK.get(name, '')}&{settings}"))
     app.run()
     assert not app.exception
+    is_named = any('class="about"' in each.proto.body for each in app.get("html"))
+    assert is_named or not app.get("plotly_chart"), "a saved figure would not name its sample or settings"
     return app
 
 

@@ -10,12 +10,11 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import mixtests
+from mixtests.report.lessons import em as em_lesson
 from mixtests.report.lessons import start as start_lesson
 from mixtests.studies.atlas.design import DEFAULT_TESTS
 from tests import browser as drive
-from tests.browser import query
-
-PHONE = {"viewport": {"width": 390, "height": 700}, "has_touch": True, "is_mobile": True}
+from tests.browser import PHONE, query
 
 
 def hold(page, label, position):
@@ -117,11 +116,13 @@ def test_every_kind_of_figure_is_saved_dark_on_white_whatever_the_screen(visit):
     def saved(figure, kind):
         with page.expect_download() as download:
             figure.get_by_role("button", name=f"as {kind}").dispatch_event("click")
-        assert download.value.suggested_filename.endswith(f".{kind.lower()}")
+        assert re.search(rf"n-100.*\.{kind.lower()}$", name := download.value.suggested_filename)
+        assert "epsilon-0.1" in name
         return download.value.path()
 
     def check(figure, *words):
-        assert set(words) <= set(ElementTree.parse(saved(figure, "SVG")).getroot().itertext())
+        texts = set(ElementTree.parse(saved(figure, "SVG")).getroot().itertext())
+        assert set(words) <= texts and any("n = 100" in text and "ε = 0.1" in text for text in texts)
         grey = np.asarray(Image.open(saved(figure, "PNG")).convert("L"))
         assert grey.shape[1] > 2_000 and grey[0, 0] == 255 and grey.min() < 90
 
@@ -242,7 +243,35 @@ def test_three_components_follow_the_drag_and_the_offline_file_opens_as_they_wer
     page.mouse.up()
     expect(page.locator(".outcome")).to_contain_text("Rejects one population")
     page.get_by_label("Lower down").check()
-    expect(page.get_by_text("That spike is an accident")).to_contain_text("On a higher peak.")
+    expect(page.get_by_text("That spike is an accident")).to_contain_text("The answer is “On a higher peak”.")
     page.get_by_label("Add the min/max start").check()
     expect(page.locator("#weaker path[data-test]")).to_have_count(2)
     assert not errors and not [url for url in fetched if not url.startswith(("data:", "blob:"))]
+
+
+def test_the_em_takes_its_steps_by_button_and_by_drag_and_offline_too(visit, tmp_path):
+    def drag_to_the_end(step):
+        box = step.get_by_role("slider", name="Step of the EM").bounding_box()
+        page.mouse.move(box["x"] + 10, box["y"] + box["height"] / 2)
+        page.mouse.down()
+        page.mouse.move(box["x"] + box["width"], box["y"] + box["height"] / 2, steps=3)
+        expect(step.locator(".says")).to_contain_text(f"The end, after {run.iterations} iterations.")
+
+    page, run = visit("lessons?lesson=em"), mixtests.run_em(em_lesson.two_groups().sample)
+    page.get_by_role("button", name="Take an E step").click()
+    expect(page.locator(".says")).to_contain_text(f"slow with chance {run.responsibilities_at(0)[:, 1].min():.0%}")
+    page.wait_for_url("**e_step=1")
+    drive.settle(page)
+    drag_to_the_end(page)
+    assert query(page)["e_step"] == "1"
+    page.mouse.up()
+    page.wait_for_url("**e_step=end")
+    page.go_back()
+    expect(page.locator(".says")).to_contain_text("E step 1.")
+    drive.settle(page)
+
+    step = saved_for_a_class(page, tmp_path / "em.html").locator("[data-opening]")
+    step.get_by_role("button", name="Take an M step").click()
+    expect(step.locator(".says")).to_contain_text(f"2·log LR is {run.path['statistic'][1]:.2f}.")
+    drag_to_the_end(step)
+    assert page.locator(".says b").count() == 10 and all(page.locator(".says b").all_inner_texts())

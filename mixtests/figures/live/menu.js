@@ -2,9 +2,12 @@
 
 const COVERING = matchMedia("(max-width: 768px)");
 
+const closeMenu = () => document.querySelector("[data-testid=stSidebarCollapseButton] button")?.click();
+
 export function closeMenuAfterALink() {
-  addEventListener("click", ({ target }) => {
-    const menu = target.closest?.("a")?.closest("[data-testid=stSidebar]");
-    if (menu && COVERING.matches) menu.querySelector("[data-testid=stSidebarCollapseButton] button")?.click();
-  });
+  const onClick = ({ target }) => {
+    if (COVERING.matches && target.closest?.("[data-testid=stSidebar] a")) setTimeout(closeMenu);
+  };
+  // Before Streamlit hears of the click, as it then takes the link out of the document.
+  addEventListener("click", onClick, { capture: true });
 }

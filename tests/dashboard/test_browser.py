@@ -45,7 +45,7 @@ def test_upload_journey(visit):
 
     with page.expect_download() as download:
         page.get_by_role("button", name="Report (HTML)").click()
-    assert "Evidence of a mixture" in download.value.path().read_text()
+    assert "Not one exponential population" in download.value.path().read_text()
     page.get_by_text("Mixture, or just a Weibull?").click()
     expect(page.get_by_text("A lower AIC is a better fit")).to_be_visible()
 
@@ -81,6 +81,7 @@ def test_an_engineer_gets_from_a_file_to_a_burn_in_on_a_phone(visit):
     page.get_by_test_id("stMain").get_by_role("link", name="How long will they last?").click()
     why = mixtests.explain(table["hours"], events=hours < 1_800, replications=999)
     expect(page.get_by_text(f"A burn-in of {why.burn_in(1_000)['best'].idxmax():g} hours raises")).to_be_visible()
+    page.get_by_role("button", name="Type them instead").click()
     share = page.get_by_role("spinbutton", name="Share that has ended")
     share.fill("20")
     share.press("Enter")

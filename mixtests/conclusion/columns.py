@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 
 from mixtests.arrays import Floats
 from mixtests.data.files.reading import MOST_LABELS, Reading
@@ -46,6 +46,10 @@ def _never_overlap(codes: np.ndarray, times: Floats) -> bool:
     return len(ranges) > 1 and bool((ranges["min"].to_numpy()[1:] >= ranges["max"].to_numpy()[:-1]).all())
 
 
+def _rank_correlation(one: Floats, other: Floats) -> float:
+    return float(pd.DataFrame({"one": one, "other": other}).corr("spearman").iat[0, 1])
+
+
 def _reason_alone(column: pd.Series, sample: Sample) -> str:
     known = column.notna().to_numpy()
     column, times, ended = column[known], sample.middles[known], sample.events[known]
@@ -63,7 +67,7 @@ def _reason_alone(column: pd.Series, sample: Sample) -> str:
     for among in (np.ones(times.size, bool), ended):
         if among.sum() < 5 or np.ptp(times[among]) == 0 or np.ptp(codes[among]) == 0:
             continue
-        close = values is not None and abs(stats.spearmanr(values[among], times[among]).statistic) > _TOO_CLOSE
+        close = values is not None and abs(_rank_correlation(values[among], times[among])) > _TOO_CLOSE
         if close or (len(levels) <= _FEW_LEVELS and _never_overlap(codes[among], times[among])):
             return "it seems to be computed from the duration"
     return ""

@@ -10,7 +10,7 @@ from mixtests.arrays import Floats
 _SLACK = 0.03  # Of a step. Days printed as fractions of a year, say, miss their grid by a little.
 # The share of values that may lie off the grid. A grid twice too coarse misses half of a rich sample,
 # so there it can be larger.
-_STRAYS, _STRAYS_IF_RICH = 0.02, 0.2
+_OFF_GRID, _OFF_GRID_IF_RICH = 0.02, 0.2
 _MOST_DIVISIONS = 12
 _PROBE = 5_000  # Distinct values on which a candidate step is sharpened.
 _CHANCE = 1e-7  # How often continuous data may pass for a grid.
@@ -62,7 +62,7 @@ def _fits(step: float, distinct: Floats, counts: Floats, offset: float) -> bool:
     on_grid = (miss <= _SLACK) & ((position + offset > 0.25) | (distinct < 1e-9 * step))
     positive = counts[distinct > 0].sum()
     rich = positive >= 100 and on_grid.sum() >= 20
-    if counts[~on_grid].sum() > (_STRAYS_IF_RICH if rich else _STRAYS) * positive:
+    if counts[~on_grid].sum() > (_OFF_GRID_IF_RICH if rich else _OFF_GRID) * positive:
         return False
     # One grid point is spent on choosing the step. Each further one is evidence.
     witnesses = np.unique(np.rint(position[on_grid & (distinct > 0)])).size - 1

@@ -96,8 +96,8 @@ def _on_rounding(premise: Premise) -> list[str]:
     if rounding:
         recorded = rounding.snap(values)
         low, high = rounding.cells(recorded)
-        if strays := int(counts[np.abs(recorded - values) > 0.06 * np.maximum(high - low, rounding.step)].sum()):
-            found.append(f"{strays:,} of the durations lie off the grid, and were {rounding} for the tests.")
+        if off_grid := int(counts[np.abs(recorded - values) > 0.06 * np.maximum(high - low, rounding.step)].sum()):
+            found.append(f"{off_grid:,} of the durations lie off the grid, and were {rounding} for the tests.")
         if np.unique(recorded).size < 4 <= counts.sum() and not sample.intervals:
             found.append("The observed ends take fewer than four different values, too few to show much shape.")
         if sample.truncated and rounding.rule != "up" and rule_was_chosen(premise):

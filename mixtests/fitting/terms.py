@@ -1,4 +1,4 @@
-"""The likelihood's terms, laid out as a table, and the door to the kernel that climbs it."""
+"""The likelihood's terms, laid out as a table, and the call of the kernel that maximises it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -41,21 +41,15 @@ class Terms:
         """Which of the kernel's parameters move."""
         return np.array([True] * k + [weights] * k + [shape] + [True] * self.covariates)
 
-    def raw_climb(
-        self,
-        starts: Floats,
-        free: Flags,
-        penalty: float = 0.0,
-        frail: bool = False,
-        curvature: Floats = _NO_CURVATURE,
-        tied: bool = False,
+    def maximum_from(
+        self, starts: Floats, free: Flags, penalty: float = 0.0, frail: bool = False, tied: bool = False
     ) -> Floats:
         table, z = self.table, self.z
         if frail and z is None:
             table = np.concatenate([table[:, :GAP], np.zeros_like(table[:, :1])], axis=1)
             z = np.empty((0, table.shape[2]))
         starts = np.ascontiguousarray(starts)
-        return newton.climb(table, self.used, starts, free, penalty, z, frail or None, curvature, tied)
+        return newton.climb(table, self.used, starts, free, penalty, z, frail or None, _NO_CURVATURE, tied)
 
     @cached_property
     def base(self) -> Floats:
@@ -63,25 +57,15 @@ class Terms:
         if self.known_base is not None:
             return self.known_base
         origin = np.zeros((len(self.table), 1, 3 + self.covariates))
-        return self.raw_climb(origin, np.zeros(origin.shape[2], bool))[:, -1]
+        return self.maximum_from(origin, np.zeros(origin.shape[2], bool))[:, -1]
 
-    def climb(self, starts: Floats, free: Flags, penalty: float = 0.0) -> Floats:
+    def maximise(self, starts: Floats, free: Flags, penalty: float = 0.0) -> Floats:
         """The best end point from starts given as (sample, start, parameter), and its gain over `base`."""
-        ends = self.raw_climb(starts, free, penalty)
+        ends = self.maximum_from(starts, free, penalty)
         k = (starts.shape[2] - self.covariates) // 2
         ends[:, k : 2 * k] -= special.logsumexp(ends[:, k : 2 * k], axis=1, keepdims=True)
         ends[:, -1] -= self.base
         return ends
-
-    def covariance(self, point: Floats, free: Flags) -> Floats:
-        """The inverse of the observed information at a maximum, for a table of one sample."""
-        upper = np.zeros((point.size, point.size))
-        self.raw_climb(point[None, None], free, curvature=upper)
-        information = -(upper + np.triu(upper, 1).T)[np.ix_(free, free)]
-        values, vectors = np.linalg.eigh(information)
-        covariance = np.zeros_like(upper)
-        covariance[np.ix_(free, free)] = vectors / np.maximum(values, 1e-12) @ vectors.T
-        return covariance
 
     def rescaled(self, log_rate: Floats, shape: Floats, effects: Floats | None = None) -> "Terms":
         """With each time x replaced by the cumulative hazard exp(log_rate + z′effects)·x^shape."""
@@ -198,7 +182,9 @@ def _first_guess(table: Floats, free_shape: bool) -> tuple[Floats, Floats]:
 def fit_one_population(terms: Terms, free_shape: bool) -> NullFit:
     log_rate, shape = _first_guess(terms.table, free_shape)
     guessed = terms.rescaled(log_rate, shape)
-    ends = guessed.raw_climb(np.zeros((len(shape), 1, 3 + terms.covariates)), terms.free(1, free_shape, weights=False))
+    ends = guessed.maximum_from(
+        np.zeros((len(shape), 1, 3 + terms.covariates)), terms.free(1, free_shape, weights=False)
+    )
     stretch, effects = np.exp(ends[:, 2]), ends[:, 3:-1]
     exact = terms.table[:, WEIGHT] * terms.table[:, EXACT]
     slopes = np.log(shape)[:, None] + guessed.table[:, LOG] - terms.table[:, LOG]

@@ -10,7 +10,7 @@ from mixtests.fitting.terms import LOG, WEIGHT, NullFit
 from mixtests.models.baselines import Baseline
 
 _WIDEST = 50.0  # An interval that reaches its limit holds all that is left, and must still count as an end.
-_HARDLY_ANY = 1e-4  # The share of a population that ends by the longest limit. A climb without a top ends far below.
+_HARDLY_ANY = 1e-4  # The share of a population that ends by the longest limit. A search without a top ends far below.
 
 
 def among_seen(low: Floats, high: Floats, limit: Floats, units: int) -> tuple[Floats, Floats]:

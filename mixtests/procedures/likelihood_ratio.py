@@ -9,7 +9,7 @@ from mixtests.arrays import Floats
 from mixtests.kernels import em
 from mixtests.procedures import limit_laws
 from mixtests.procedures.climbing.em import EMSettings, best_end, take_steps
-from mixtests.procedures.climbing.maxima import climb_at_weight, penalised_fit
+from mixtests.procedures.climbing.maxima import maximise_at_weight, penalised_fit
 from mixtests.procedures.climbing.starts import Multistart, Start, as_start
 from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.procedure import Cost, SingleTest
@@ -38,7 +38,7 @@ def modified_likelihood_ratio(batch: Batch) -> Floats:
 
 def em_test(batch: Batch) -> Floats:
     penalty = float(special.expit(0.74 + 82 / batch.units))
-    fits = np.stack([climb_at_weight(batch, weight, rates) for weight, rates in _EM_TEST_STARTS.items()], axis=1)
+    fits = np.stack([maximise_at_weight(batch, weight, rates) for weight, rates in _EM_TEST_STARTS.items()], axis=1)
     starts = np.exp(np.clip(fits[..., :3], -200, 200) * [-1, -1, 1])
     # The kernel is exact when its first component is the faster one.
     swapped = starts[..., 0] > starts[..., 1]

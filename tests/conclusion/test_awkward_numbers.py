@@ -8,6 +8,7 @@ import pytest
 
 import mixtests
 from mixtests.diagnosis.dead_time import dead_time
+from mixtests.fitting.fitted_rows import fits_intervals
 from mixtests.fitting.premise import settle
 
 BOUNDED = ["estimate", "low", "high"]
@@ -121,7 +122,7 @@ def test_counts_equal_repeated_rows(name):
 )
 def test_the_end_of_a_test_is_not_taken_for_the_step(ends, limit, step):
     premise = settle(mixtests.as_sample(**early(ends, 500, limit)))
-    assert premise.rounding.step == step
+    assert premise.rounding.step == step and fits_intervals(premise)
 
 
 @pytest.mark.parametrize(("name", "ended"), [("four early", 4 / 500), ("three in one cell", 3 / 100)])

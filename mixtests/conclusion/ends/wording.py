@@ -9,7 +9,6 @@ from mixtests.models.families import as_family
 from mixtests.words import format_number, format_p, format_share, in_words, listed
 
 _SHOWN_IN_WORDS = 4  # With more causes, the table says it better.
-_LIFE = 0.1
 
 
 def _law(row: pd.Series, unit: str) -> str:

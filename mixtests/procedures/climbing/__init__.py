@@ -1,1 +1,1 @@
-"""How the tests climb a mixture's likelihood: the papers' EM with its starts and surface, and true maxima."""
+"""How the tests maximise a mixture's likelihood: the papers' EM with its starts and surface, and true maxima."""

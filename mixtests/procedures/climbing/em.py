@@ -180,7 +180,7 @@ def run_em(
     resolution: float | str = 0,
     rounding: str = "auto",
 ) -> EMRun:
-    """Run the two-component EM as the tests do, and return its whole path. For estimation use `fit_mixture`.
+    """Run the two-component EM as the tests do, and return its whole path. For estimation use `fit_model`.
 
     Parameters
     ----------

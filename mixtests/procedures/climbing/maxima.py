@@ -16,7 +16,7 @@ from mixtests.procedures.climbing.starts import AroundMean
 from mixtests.procedures.inputs.batch import Batch
 
 MLRT_PENALTY = math.log(10)
-_EM_LEAD = 10  # EM steps that choose the hill, before Newton's method finishes the climb.
+_EM_LEAD = 10  # EM steps that choose the hill, before Newton's method reaches its top.
 _WEIBULL_PANEL = math.sqrt(2)  # A free shape makes the summands steeper, so panels are narrower.
 
 # (rate 1, rate 2, weight 1, shape): overlapping halves, a short group, a long group, separate halves.
@@ -37,49 +37,49 @@ def point_terms(batch: Batch) -> Terms:
     return Terms(table, np.full(batch.rows, batch.n), known_base=-batch.ends)
 
 
-def _climb(batch: Batch, starts: Floats, free_shape: bool, penalty: float) -> Floats:
+def _maximise(batch: Batch, starts: Floats, free_shape: bool, penalty: float) -> Floats:
     """The best end point from starts given as (sample, start, point)."""
     terms = batch.shared(node_terms, free_shape)
-    ends = terms.climb(starts, free := terms.free(2, free_shape), penalty)
-    return batch.shared(point_terms).climb(ends[:, None, :-1], free, penalty) if free_shape else ends
+    ends = terms.maximise(starts, free := terms.free(2, free_shape), penalty)
+    return batch.shared(point_terms).maximise(ends[:, None, :-1], free, penalty) if free_shape else ends
 
 
-def climb_each(batch: Batch, points: Floats) -> Floats:
+def nearest_maxima(batch: Batch, points: Floats) -> Floats:
     """The top of the hill that each point is on, for a batch of one."""
     one, count = batch.shared(node_terms, False), len(points)
     terms = Terms(one.table.repeat(count, axis=0), one.used.repeat(count), known_base=one.base.repeat(count))
-    return terms.climb(points[:, None], terms.free(2, False))
+    return terms.maximise(points[:, None], terms.free(2, False))
 
 
 def two_component_points(rate1: Floats, rate2: Floats, weight: Floats, shape: Floats | float = 1.0) -> Floats:
     return np.log(np.stack(np.broadcast_arrays(rate1, rate2, weight, 1 - weight, shape), axis=-1))
 
 
-def climb_at_weight(batch: Batch, weight: float, rates: list[tuple[float, float]]) -> Floats:
+def maximise_at_weight(batch: Batch, weight: float, rates: list[tuple[float, float]]) -> Floats:
     """The best two rates for a fixed weight of the first."""
     first, second = np.transpose(rates)
     starts = np.tile(two_component_points(first, second, np.array(weight)), (batch.rows, 1, 1))
     terms = batch.shared(node_terms, False)
-    return terms.climb(starts, terms.free(2, False, weights=False))
+    return terms.maximise(starts, terms.free(2, False, weights=False))
 
 
 def penalised_fit(batch: Batch) -> Floats:
     """The maximum of Mosler & Haferkamp (2) with shape 1 that the EM approaches from (0.5, 1.5)."""
     lead = take_steps(batch, AroundMean()(batch), _EM_LEAD, em.PENALISED_WEIGHT, MLRT_PENALTY)
     starts = two_component_points(lead[..., em.RATE1], lead[..., em.RATE2], lead[..., em.WEIGHT])
-    return _climb(batch, starts, False, MLRT_PENALTY)
+    return _maximise(batch, starts, False, MLRT_PENALTY)
 
 
 def weibull_fit(batch: Batch, penalty: float) -> Floats:
     """Two Weibull components of a common shape."""
     starts = np.tile(two_component_points(*np.transpose(WEIBULL_STARTS)), (batch.rows, 1, 1))
-    return _climb(batch, starts, True, penalty)
+    return _maximise(batch, starts, True, penalty)
 
 
 def gain_of_fixed_mixture(batch: Batch, start: Floats) -> Floats:
     """Two Weibull components that keep the start's weights and ratio of rates, with the best scale and shape."""
     terms = batch.shared(node_terms, True)
-    ends = terms.raw_climb(np.tile(start, (batch.rows, 1, 1)), terms.free(2, True, weights=False), tied=True)
+    ends = terms.maximum_from(np.tile(start, (batch.rows, 1, 1)), terms.free(2, True, weights=False), tied=True)
     return ends[:, -1] - terms.base
 
 
@@ -90,6 +90,6 @@ def frailty_fit(batch: Batch) -> Floats:
     """
     terms = batch.fit.terms if batch.fit else batch.shared(node_terms, batch.free_shape)
     starts, free = np.zeros((batch.rows, 1, 3 + terms.covariates)), terms.free(1, batch.free_shape)
-    ends = terms.raw_climb(starts, free, frail=True)
+    ends = terms.maximum_from(starts, free, frail=True)
     ends[:, -1] -= terms.base
     return ends

@@ -19,7 +19,7 @@ from mixtests.fitting.terms import EXACT, GAP, LOG, WEIGHT, Terms
 from mixtests.models.baselines import BaselineLike
 from mixtests.models.families import gumbel_log_pdf, gumbel_log_sf
 from mixtests.procedures.climbing.ground import fitting_ground
-from mixtests.procedures.climbing.search import best_fit, climb, components_in, moving, whole_terms, with_component
+from mixtests.procedures.climbing.search import best_fit, components_in, maximise, moving, whole_terms, with_component
 from mixtests.procedures.inputs.batch import Batch
 from mixtests.released.fits import MixtureFit
 
@@ -107,8 +107,8 @@ def _pruned(batch: Batch, end: Floats) -> Floats:
 def _grown(batch: Batch, end: Floats, log_rate: Floats) -> Floats:
     k, weights = components_in(batch, end), (0.01 / batch.units, 1 / batch.units, 0.1)
     starts = np.stack([with_component(end[None], k, log_rate, weight) for weight in weights], axis=1)
-    rough = _pruned(batch, climb(batch, starts, moving(batch, k + 1, False), False, polished=False)[0])
-    return whole_terms(batch).climb(rough[None, None, :-1], moving(batch, components_in(batch, rough), False))[0]
+    rough = _pruned(batch, maximise(batch, starts, moving(batch, k + 1, False), False, polished=False)[0])
+    return whole_terms(batch).maximise(rough[None, None, :-1], moving(batch, components_in(batch, rough), False))[0]
 
 
 def _as_fit(premise: Premise, batch: Batch, end: Floats) -> MixtureFit:
@@ -172,7 +172,7 @@ def mixing_distribution(
             break
         end = grown
     for k in range(1, min(components_in(batch, end), MAX_COMPONENTS + 1)):  # The fewest components that do as well.
-        fewer = whole_terms(batch).climb(batch.shared(best_fit, k, False)[:, None, :-1], moving(batch, k, False))[0]
+        fewer = whole_terms(batch).maximise(batch.shared(best_fit, k, False)[:, None, :-1], moving(batch, k, False))[0]
         if fewer[-1] > end[-1] - 1e-6:
             end = fewer
             break

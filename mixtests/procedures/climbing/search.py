@@ -29,10 +29,10 @@ def components_in(batch: Batch, ends: Floats) -> int:
     return (ends.shape[-1] - 2 - (batch.fit.terms.covariates if batch.fit else 0)) // 2
 
 
-def climb(batch: Batch, starts: Floats, free: Flags, free_shape: bool, polished: bool = True) -> Floats:
+def maximise(batch: Batch, starts: Floats, free: Flags, free_shape: bool, polished: bool = True) -> Floats:
     """The best end point from starts given as (sample, start, point), found on a quick stand-in for the terms."""
-    ends = batch.shared(_rough_terms, free_shape).climb(starts, free)
-    return whole_terms(batch).climb(ends[:, None, :-1], free) if polished else ends
+    ends = batch.shared(_rough_terms, free_shape).maximise(starts, free)
+    return whole_terms(batch).maximise(ends[:, None, :-1], free) if polished else ends
 
 
 def moving(batch: Batch, k: int, free_shape: bool) -> Flags:
@@ -85,7 +85,7 @@ def best_fit(batch: Batch, k: int, free_shape: bool) -> Floats:
         return np.zeros((batch.rows, 4 + covariates))
     previous = batch.shared(best_fit, k - 1, free_shape)
     starts = _grown_starts(batch, previous, k - 1, free_shape)
-    ends = climb(batch, starts, moving(batch, k, free_shape), free_shape, free_shape or bool(batch.fit))
+    ends = maximise(batch, starts, moving(batch, k, free_shape), free_shape, free_shape or bool(batch.fit))
     # Where a further component gains nothing its parameters are arbitrary. Repeat the heaviest instead.
     for row in np.flatnonzero(~(ends[:, -1] > previous[:, -1] + 1e-6)):
         heaviest = int(previous[row, k - 1 : 2 * k - 2].argmax())

@@ -15,7 +15,7 @@ from mixtests.kernels import em
 from mixtests.kernels.surface import profile_gain
 from mixtests.models.baselines import BaselineLike
 from mixtests.procedures.climbing.em import EMSettings, run_from
-from mixtests.procedures.climbing.maxima import climb_each, two_component_points
+from mixtests.procedures.climbing.maxima import nearest_maxima, two_component_points
 from mixtests.procedures.inputs.batch import Batch
 from mixtests.procedures.inputs.from_premise import axis_unit, batch_of
 
@@ -98,7 +98,7 @@ def basins_of(
     pairs = np.sort(np.stack(np.meshgrid(means1, means2), axis=-1).reshape(-1, 2), axis=1) / unit
     ends = run_from(batch, np.column_stack([pairs, np.full(len(pairs), 0.5)])[None], settings)[0]
     # The EM can stop part of the way along a ridge, which is no maximum of its own.
-    tops = climb_each(batch, two_component_points(ends[:, em.RATE1], ends[:, em.RATE2], ends[:, em.WEIGHT]))
+    tops = nearest_maxima(batch, two_component_points(ends[:, em.RATE1], ends[:, em.RATE2], ends[:, em.WEIGHT]))
     heights, means = 2 * tops[:, -1], np.sort(unit * np.exp(np.minimum(-tops[:, :2], 50)), axis=1)
     reached, maxima = np.full(len(ends), -1), list[list[float]]()
     while (reached < 0).any():

@@ -6,10 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mixtests.figures.style import BLUE, GREY, ORANGE, axis, figure, line, rule
-from mixtests.models.populations import Mixture, Population
+from mixtests.models.populations import ExponentialMixture, Mixture
 
 
-def density(population: Population, height: int = 300) -> go.Figure:
+def density(population: ExponentialMixture, height: int = 300) -> go.Figure:
     """A population with no finite mean is set beside the exponential of mean 1."""
     finite = math.isfinite(population.mean)
     mean = population.mean if finite else 1.0

@@ -89,7 +89,7 @@ class _Grid:
 
     def maximum(self, start: Floats, first: int, last: int, goal: float | None = None) -> Floats:
         """The best weights from `first` to `last`. It stops as soon as it is plain whether they reach a `goal`."""
-        weights = np.bincount(np.clip(np.arange(start.size), first, last), start, start.size)
+        weights = np.bincount(np.clip(np.arange(start.size), first, last), start, start.size).astype(float)
         concave, before = self.counts.min() >= 0, -math.inf
         for _ in range(_MOST_STEPS):
             waiting.checkpoint()
@@ -179,7 +179,9 @@ class Mixing:
         """The highest that any mixture of the baseline reaches."""
         grid, finite = self._grids[0], self.finite
         shares = special.softmax(np.array(finite.structure.log_weights(finite.point)))
-        weights = np.bincount(np.searchsorted(grid.locations, _locations(finite)), shares, grid.locations.size)
+        weights = np.bincount(np.searchsorted(grid.locations, _locations(finite)), shares, grid.locations.size).astype(
+            float
+        )
         return finite.log_likelihood + max(self._top - grid.height(weights), 0)
 
     @cached_property

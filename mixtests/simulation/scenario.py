@@ -40,7 +40,7 @@ _RULE_IN_DOUBT_UP_TO = 5_000  # Units. More leave no doubt about the rule, or no
 
 
 def _without_ends(drawn: Rows) -> Flags:
-    return ~(drawn.ended & (drawn.counts > 0)).any(axis=1)
+    return np.asarray(~(drawn.ended & (drawn.counts > 0)).any(axis=1))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from mixtests.dashboard.common.settings import Choice, Number, Several, Switch, 
 from mixtests.errors import InputError
 from mixtests.figures.live.power import KINDS, MAP_RATIOS, PRESETS
 from mixtests.figures.power import MAP_MODES, RATIO_TITLE, SHARE_TITLE
-from mixtests.models.populations import CONTINUOUS_KINDS, ContinuousMixture, Mixture, Population, Subpopulations
+from mixtests.models.populations import CONTINUOUS_KINDS, ContinuousMixture, ExponentialMixture, Mixture, Subpopulations
 from mixtests.procedures.procedure import Setting
 from mixtests.procedures.registry import as_tests, for_baseline
 from mixtests.simulation.scenario import plain_scenario
@@ -85,7 +85,7 @@ class Point:
     first: int
 
     @property
-    def population(self) -> Population:
+    def population(self) -> ExponentialMixture:
         kind = shown_kind()
         if kind == "two":
             return Mixture.two(self.epsilon, self.v)

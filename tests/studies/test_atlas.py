@@ -140,6 +140,7 @@ def test_the_best_statistic_is_its_integral(n, mixture):
         assert found == pytest.approx(integral - special.gammaln(n) + n * math.log(n), abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_envelope_is_the_power_of_the_best_test_calibrated_on_null_samples():
     mixture, samples = TWO(0.1, 3), 20_000
     null, mixed = (

@@ -146,7 +146,9 @@ def test_the_command_shows_a_bar_and_ends_on_ctrl_c_without_waiting_for_its_chun
     )
     with subprocess.Popen([sys.executable, "-c", script, "power"], stderr=subprocess.PIPE) as process:
         try:
-            assert process.stderr.read(11) == b"\rSimulating"
+            while process.stderr.read(1) not in (b"\r", b""):  # A slow start is announced before the bar.
+                pass
+            assert process.stderr.read(10) == b"Simulating"
             process.send_signal(signal.SIGINT)
             assert process.wait(60) == 130 and b"interrupted" in process.stderr.read()
         finally:

@@ -27,8 +27,8 @@ def assert_agree(cells):
         "mosler-seidel-3",
         "mosler-seidel-4-size",
         "mosler-seidel-5",
-        "subglobal-1",
-        "cautionary-1",
+        pytest.param("subglobal-1", marks=pytest.mark.slow),
+        pytest.param("cautionary-1", marks=pytest.mark.slow),
         "cautionary-3",
         "stehlik-wagner-1",
     ],
@@ -37,10 +37,12 @@ def test_table_reproduces(table):
     assert_agree(mixtests.reproduce(table, effort=0.3, seed=1).cells)
 
 
+@pytest.mark.slow
 def test_stehlik_wagner_table_3_apart_from_its_unweighted_d():
     assert_agree(mixtests.reproduce("stehlik-wagner-3", effort=0.5, seed=1).cells.query("column != 'd'"))
 
 
+@pytest.mark.slow
 def test_stehlik_wagner_table_2_within_its_own_scatter():
     """At θ = 1 the true power is α, so that column measures the printed table's real error without our code."""
     cells = mixtests.reproduce("stehlik-wagner-2", seed=1).cells

@@ -194,7 +194,7 @@ def nested_lists(d):
         {"benchmarks": [{"stats": each | {"data": p}} for each, p in zip(summed, parts, strict=True)]},
         [{"metric": {"score": 1.5, "rawData": [p[:1], p[1:]] if len(p) > 1 else [p]}} for p in parts],
         {"suites": [{"runs": [{"values": p, "loops": 4} for p in parts]}]},
-        [{"job": i, "steps": [{"n": "s", "duration": t} for t in p]} for i, p in enumerate(parts)],
+        [{"job": i, "steps": [{"n": "s", "duration": t} for t in p]} for i, p in enumerate(parts, 1)],
         {f"host {i}": {"latencies": p} for i, p in enumerate(parts)},
     )
     return Written(json.dumps(document), d.exact)

@@ -83,7 +83,8 @@ def possible_pair(guess: Guess) -> Pair | None:
     if guess.has("start", "upper", "suspensions", "follow_up", "gaps", "running_count"):
         return None
     main, free = guess.main, guess.free(guess.main.kind)
-    pairs = (pair for each in free[:20] for pair in ((main, each), (each, main)) if _like_bounds(guess, *pair))
+    others = [each for each in free[:20] if not (each.of_ids and each.counts_rows)]
+    pairs = (pair for each in others for pair in ((main, each), (each, main)) if _like_bounds(guess, *pair))
     pair = _named_pair([main, *free]) or next(pairs, None)
     return pair if pair and main in pair and not pieces(guess) else None
 

@@ -161,7 +161,7 @@ def _doubt_inspections(guess: Guess, counts: Column) -> None:
 
 def _doubt_unused(guess: Guess, free: list[Column]) -> None:
     times, width, one = guess.main.finite, len(guess.table.columns), "Each row is read as one unit"
-    sorted_table = times.size >= 4 and (np.diff(times) > 0).all() and width <= 3 and not guess.has("gaps")
+    sorted_table = times.size >= 4 and (np.diff(times) > 0).all() and width <= 3 and not guess.has("gaps", "start")
     for each in sorted(free, key=lambda each: -each.count_strength):
         values = each.finite
         ends = each.has(names.ENDINGS | names.ENDED) and values.max(initial=0) > 2 and guess.has("start", "upper")

@@ -36,9 +36,11 @@ def find_values(guess: Guess) -> None:
 def _spread(guess: Guess, column: Column) -> float:
     """The largest median duration of a level, over the least."""
     times = guess.durations
-    groups = (times[(column.codes == code) & (times >= 0)] for code in range(column.variety))
-    medians = [np.median(each[each > 0]) if each.any() else 0 for each in groups if each.size > 2] or [1]
-    return float(np.divide(max(medians), min(medians)))
+    groups = [times[(column.codes == code) & (times >= 0)] for code in range(column.variety)]
+    if any(not each.any() and each.size > max(2, 0.8 * (times == 0).sum()) for each in groups):
+        return np.inf  # Its rows mark moments, and have no length.
+    medians = [np.median(each[each > 0]) for each in groups if (each > 0).sum() > 2] or [1]
+    return float(max(medians) / min(medians))
 
 
 def _shapes(guess: Guess, column: Column) -> int:

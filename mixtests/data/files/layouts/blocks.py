@@ -129,7 +129,8 @@ def conditions(table: Table, choices: Choices) -> Layout | None:
     if len(timed) < 2 or len({each.kind for each in timed}) > 1 or any(each.moments for each in timed):
         return None
     consumed = {each.name for each in timed}
-    likely = (timed == columns or _are_ragged(timed)) and _like_samples(timed)
+    likely = (timed == columns and not choices.columns) or _are_ragged(timed)
+    likely = likely and _like_samples(timed)
     return Layout(
         f"The table has {len(timed)} columns of like values",
         "a column for each of the conditions to compare",

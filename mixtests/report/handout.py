@@ -112,7 +112,7 @@ def handout(opening: Opening | None = None) -> str:
         "atlas": power.tables({components: stored_keys(components) for components in (2, 3)}),
         "explorer": _explorer(opening),
         "presets": power.PRESETS,
-        "walk": _walk(AroundMean(values["start"], values["start2"])),
+        "walk": _walk(AroundMean(float(values["start"]), float(values["start2"]))),
         "start": _sliders(power.slider("start", lesson.START_TITLE, lesson.START_STOPS)),
         "size": _sliders(power.slider("size", SIZE_TITLE, _SIZES)),
         "weaker": power.curves(lesson.KEYS, "v", 10, marked=False, named=start_of)

@@ -61,7 +61,7 @@ def _walked(run: EMRun, last: int) -> list[Data]:
     path = run.path.iloc[telling_steps(last, 40)]
     return [
         line(path["mean1"], path["mean2"], OWN_LOOK, halo=True),
-        dots(*path.iloc[-1][["mean1", "mean2"]], OWN_LOOK, size=2),
+        dots(path["mean1"].iloc[-1], path["mean2"].iloc[-1], OWN_LOOK, size=2),
     ]
 
 

@@ -12,12 +12,12 @@ from typing import Any
 def _dispatcher(what: str) -> Any:
     def unregistered(result: object, *settings: Any) -> Any:
         importlib.import_module("mixtests.interface")  # A program that imports a module by its path has not yet.
-        if (found := function.dispatch(type(result))) is unregistered:
+        if (found := generic.dispatch(type(result))) is unregistered:
             raise NotImplementedError(f"Nothing is registered for the {what} of {type(result).__name__}.")
         return found(result, *settings)
 
-    function = singledispatch(unregistered)
-    return function
+    generic = singledispatch(unregistered)
+    return generic
 
 
 figure = _dispatcher("figure")  # What `result.plot(*settings)` returns.

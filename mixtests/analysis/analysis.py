@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -26,7 +26,7 @@ from mixtests.simulation.progress import ProgressLike, reporting
 from mixtests.version import __version__
 
 PathLike = str | os.PathLike[str]
-Data = PathLike | bytes | pd.DataFrame | Durations
+Data: TypeAlias = PathLike | bytes | pd.DataFrame | Durations
 _NEED_AN_END = ("tests", "t_star", "model", "components", "at", "mission")
 
 

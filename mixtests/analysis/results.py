@@ -12,7 +12,7 @@ import pandas as pd
 from mixtests import waiting
 from mixtests.analysis.answers import questions
 from mixtests.analysis.conditions import Compared, compared
-from mixtests.analysis.series import Series, columns_of_series, conclude_each, labels_of, one_series
+from mixtests.analysis.series import Concluded, Series, columns_of_series, conclude_each, labels_of, one_series
 from mixtests.analysis.settings import Settings, Stage
 from mixtests.analysis.sources import File, Frame, InMemory, Options, Source
 from mixtests.conclusion.columns import rank_columns
@@ -258,5 +258,5 @@ class Results:
         labels, settings = self.series_labels, self.settings
         sizes = pd.Series(self.whole.sample.counts).groupby(np.asarray(labels), sort=False).sum()
         own = {str(name): replace(settings, replications=self._replications(n)) for name, n in sizes.items()}
-        finished = self.once(Stage.TESTED, "series so far", dict)  # So that an interrupted run goes on from there.
+        finished = self.once(Stage.TESTED, "series so far", dict[str, Concluded])  # An interrupted run goes on there.
         return conclude_each(self.whole, labels, own, finished, self.progress)

@@ -57,7 +57,12 @@ def _columns_of(source: InMemory) -> dict[str, Any]:
     reading, sample = source.reading, source.reading.sample
     if reading.table is not None and reading.other_columns.shape[1]:
         raise InputError("A reading's other columns cannot be saved. Give `analyse` the file, with the same options.")
-    columns = {"durations": sample.low, "upper": sample.high, "entry": sample.entry, "seen_by": sample.seen_by}
+    columns: dict[str, Any] = {
+        "durations": sample.low,
+        "upper": sample.high,
+        "entry": sample.entry,
+        "seen_by": sample.seen_by,
+    }
     columns |= {"counts": sample.counts, "rows": sample.rows, "other_ends": sample.other_ends}
     return {
         "sample": columns | {"causes": sample.causes.values if sample.causes else None},

@@ -16,7 +16,14 @@ _PERCENTS = (0.1, 0.5, 0.9, *_TAIL[::-1], 0.99, 0.999, 0.05, 0.2, 0.3, 0.7, 0.02
 _SHARES = (*_PERCENTS, *(5 * _TAIL[:-1]), *(2 * _TAIL[:-1]), 0.15, 0.98)
 _FINE = np.concatenate([np.outer(_TAIL, np.arange(1, 10)).ravel(), np.arange(1, 10) / 10, [0.95, 0.99, 0.999]])
 _LABEL = 26  # Pixels of a figure's height that each one needs.
-FRAME = {"showline": True, "mirror": True, "linecolor": GREY, "ticks": "outside", "tickcolor": GREY, "showgrid": True}
+FRAME: dict[str, Any] = {
+    "showline": True,
+    "mirror": True,
+    "linecolor": GREY,
+    "ticks": "outside",
+    "tickcolor": GREY,
+    "showgrid": True,
+}
 GRID, FINE_GRID = faint(GREY, 0.38), faint(GREY, 0.14)
 
 

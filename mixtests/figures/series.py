@@ -3,6 +3,7 @@
 import html
 import math
 from collections.abc import Collection, Mapping
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -16,16 +17,16 @@ _ACROSS, _ROW_HEIGHT, _LONGEST_NAME = 4, 135, 22
 def side_by_side(sketches: Mapping[str, Sketch], marked: Collection[str]) -> go.Figure:
     """Three traces a series, in their order."""
     rows = max(math.ceil(len(sketches) / _ACROSS), 1)
-    traces, axes, titles = [], {}, []
+    traces, axes, titles = [], dict[str, Any](), []
     for number, (label, sketch) in enumerate(sketches.items()):
         row, column = divmod(number, _ACROSS)
         key = str(number + 1) if number else ""
-        place = {"xaxis": f"x{key}", "yaxis": f"y{key}", "showlegend": False, "hoverinfo": "skip"}
+        place: dict[str, Any] = {"xaxis": f"x{key}", "yaxis": f"y{key}", "showlegend": False}
         name = html.escape(label[:_LONGEST_NAME], quote=False).replace("$", "&#36;")
         traces += [
-            line(sketch.times, sketch.baseline, "", GREY, "dot", **place),
-            line(sketch.times, sketch.fitted, "", ORANGE if label in marked else BLUE, **place),
-            dots(sketch.times, sketch.own, name, faint(GREY, 0.8), **place | {"hoverinfo": "name"}),
+            line(sketch.times, sketch.baseline, "", GREY, "dot", hoverinfo="skip", **place),
+            line(sketch.times, sketch.fitted, "", ORANGE if label in marked else BLUE, hoverinfo="skip", **place),
+            dots(sketch.times, sketch.own, name, faint(GREY, 0.8), hoverinfo="name", **place),
         ]
         left, top = column / _ACROSS, 1 - row / rows
         ends = [float(f"{time:.2g}") for time in sketch.times[sketch.times > 0][[0, -1]]]

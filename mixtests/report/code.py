@@ -77,7 +77,7 @@ def _analysed(analysis: Analysis) -> list[str]:
     if not isinstance(settings.baseline, str):
         given["baseline"] = Source(as_baseline(settings.baseline).code)
     if settings.tests:
-        given["tests"] = [each if isinstance(each, str) else _test(each) for each in settings.tests]
+        given["tests"] = [_test(each) if isinstance(each, Procedure) else each for each in settings.tests]
     if settings.model is not None:
         given["model"] = model(settings.model)
     return [*lines, f"analysis = {call('mixtests.analyse', source, **options, **given)}"]

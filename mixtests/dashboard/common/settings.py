@@ -173,7 +173,8 @@ class Choice(Setting[Any]):
         allowed = list(self.options if only is None else only)
         if self.value not in allowed:
             self.set(self.default if self.default in allowed else allowed[0])
-        return self._draw(widget, options=allowed, **{"format_func": self.options.__getitem__} | options)
+        options.setdefault("format_func", self.options.__getitem__)
+        return self._draw(widget, options=allowed, **options)
 
     def menu(self, only: Sequence[Any] | None = None, **options: Any) -> Any:
         return self._among(st.selectbox, only, **options)

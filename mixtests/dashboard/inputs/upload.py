@@ -113,10 +113,14 @@ def paste_box() -> None:
     current = held(PASTE)
     assert current is not None and isinstance(current.source, File)
     st.session_state.setdefault("pasted", current.source.contents.decode())
+
+    def take() -> None:
+        hold(PASTE, File("pasted.txt", st.session_state["pasted"].encode(errors="replace")))
+
     st.text_area(
         "Your numbers",
         key="pasted",
         height=130,
-        on_change=lambda: hold(PASTE, File("pasted.txt", st.session_state["pasted"].encode(errors="replace"))),
+        on_change=take,
         help="A list or a table. Write a censored duration as 12+.",
     )

@@ -139,8 +139,8 @@ def unit_words(column: pd.Series) -> pd.Series:
 def agreement(first: Floats, second: Floats) -> float:
     """The correlation of their ranks, or NaN."""
     both = np.isfinite(first + second)
-    ranks = [np.searchsorted(np.sort(each[both]), each[both]) for each in (first, second)]
-    return float(np.corrcoef(*ranks)[0, 1]) if both.sum() > 2 else np.nan
+    one, other = (np.searchsorted(np.sort(each[both]), each[both]) for each in (first, second))
+    return float(np.corrcoef(one, other)[0, 1]) if both.sum() > 2 else np.nan
 
 
 def look(table: Table, name: str) -> Column:

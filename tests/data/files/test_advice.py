@@ -170,3 +170,9 @@ def test_values_overrule_a_name():
 )
 def test_what_no_reading_can_settle_is_named(text, flags, cause, saved):
     assert cause in complaints(saved(text), flags)
+
+
+def test_two_lists_of_one_length_may_be_one_unit_a_row():
+    reading = read("failures,suspensions\n12,40\n25,41\n31,55\n47,60\n52,71\n80,95\n")
+    assert (reading.sample.n, reading.sample.censored) == (12, 6)
+    assert "--column failures --unused suspensions: 6 units" in reading.warnings[0]

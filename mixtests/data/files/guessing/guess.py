@@ -42,5 +42,5 @@ class Guess(Remarks):
         found = considered(self.table, self.choices.spoken_for)
         return [each for each in found if each.kind in kinds] if kinds else found
 
-    def unused(self, condition: str, column: Column, **changes: Any) -> Offer:
+    def unused(self, condition: str, column: Column, /, **changes: Any) -> Offer:
         return offer(condition, f"Leave {column} unused", **changes, unused=(*self.choices.unused, column.name))

@@ -7,6 +7,7 @@ multiples of the time to import Numba, pandas and SciPy, taken just before and a
 """
 
 import argparse
+import compileall
 import os
 import subprocess
 import sys
@@ -23,6 +24,7 @@ from benchmarks.timing import SHARED, header, row, target
 
 BASELINE = ["-c", "import numba, pandas, scipy.stats"]
 MOST_MB = 1_024
+PACKAGE = Path(__file__).parents[1] / "mixtests"
 
 
 def _hours(rng: np.random.Generator, n: int) -> np.ndarray:
@@ -114,15 +116,24 @@ def file_of(job: Job, folder: Path) -> Path:
     return path
 
 
+def timed(job: Job, path: Path) -> tuple[float, float, float, bytes]:
+    command, began = ["-m", "mixtests", "test", path, *job.flags.split()], time.time()
+    if not job.compiled:
+        with tempfile.TemporaryDirectory() as empty:
+            return measure(command, NUMBA_CACHE_DIR=empty)
+    found = measure(command)
+    had_to_compile = any(each.stat().st_mtime > began for each in PACKAGE.rglob("*.nbc"))
+    return measure(command) if had_to_compile else found
+
+
 def run(jobs: list[Job], folder: Path) -> None:
     header("File", "Rows", "Clock, s", "Processor, s", "Baselines", "Peak MB", "Target")
+    compileall.compile_dir(PACKAGE, quiet=1)  # As installing does.
     before = measure(BASELINE)[1]
     for job in jobs:
         if not (path := file_of(job, folder)).exists():
             continue
-        with tempfile.TemporaryDirectory() as empty:
-            cache = {} if job.compiled else {"NUMBA_CACHE_DIR": empty}
-            clock, used, megabytes, _ = measure(["-m", "mixtests", "test", path, *job.flags.split()], **cache)
+        clock, used, megabytes, _ = timed(job, path)
         after = measure(BASELINE)[1]
         ratio, before = 2 * used / (before + after), after
         met = target(f"{job.most}×, 1 GB", ratio <= job.most and megabytes <= MOST_MB) if job.most else ""

@@ -20,9 +20,9 @@ def _number(value: float) -> str:
     return f"{value:,.1f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """A label from a file must not steer the terminal."""
-    return "".join(each if each.isprintable() or each == "\n" else "?" for each in text)
+    return "".join(each if each.isprintable() or each == "\n" else "?" for each in text.replace("\u00a0", " "))
 
 
 def _spelled(character: str, encoding: str) -> str:
@@ -79,7 +79,7 @@ class Displayed:
         return [each if isinstance(each, str) else each.loc[:, (each.astype(object) != "").any()] for each in blocks]
 
     def __repr__(self) -> str:
-        return printable(_inert("\n\n".join(map(_as_text, self._blocks()))))
+        return printable(inert("\n\n".join(map(_as_text, self._blocks()))))
 
     def _repr_html_(self) -> str:
         # The classes keep a notebook from reading dollar signs in a label as a formula.

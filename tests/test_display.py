@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import mixtests
-from mixtests.display import plain_records, printable
+from mixtests.display import inert, plain_records, printable
 
 
 def console(monkeypatch, encoding):
@@ -39,3 +39,7 @@ def test_records_keep_every_digit():
         [1, 1 / 3, 2, None],
         [2, None, 3, ["b", 2]],
     ]
+
+
+def test_a_no_break_space_prints_as_a_space():
+    assert inert("10%\u00a0end by\x1b[2J") == "10% end by?[2J"

@@ -17,7 +17,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
-    return re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+    return re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
@@ -28,7 +28,9 @@ def test_python_examples(page, monkeypatch, capsys):
         exec(block, scope)
     assert scope["mixtests"] is mixtests
     printed = capsys.readouterr().out
-    for quotation in re.findall(r"^```\n\n((?:> .*\n)+)", page.read_text(), re.M):  # One after code is its output.
+    for quotation in re.findall(
+        r"^```\n\n((?:> .*\n)+)", page.read_text("utf-8"), re.M
+    ):  # One after code is its output.
         assert " ".join(quotation.replace("> ", "").split()) in " ".join(printed.split())
 
 
@@ -52,14 +54,14 @@ def test_command_examples(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    for path, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text()):
+    for path, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text("utf-8")):
         target = page.parent / path
         assert target.exists()
         if anchor:
             assert anchor in [
-                title.lower().replace(" ", "-") for title in re.findall("^#+ (.*)", target.read_text(), re.M)
+                title.lower().replace(" ", "-") for title in re.findall("^#+ (.*)", target.read_text("utf-8"), re.M)
             ]
 
 
 def test_the_reference_matches_the_registry():
-    assert (ROOT / "docs" / "tests.md").read_text() == reference.document() + "\n"
+    assert (ROOT / "docs" / "tests.md").read_text("utf-8") == reference.document() + "\n"

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from mixtests.analysis.section import Section
-from mixtests.display import Block, printable
+from mixtests.display import Block, inert, printable
 
 WIDTH = 110
 _FEW_ROWS = 6
@@ -44,4 +44,4 @@ def as_text(blocks: Iterable[Block]) -> str:
         text += "\n" if text.endswith(":") else "\n\n"
         text += textwrap.fill(block, WIDTH, break_on_hyphens=False) if isinstance(block, str) else _table(block)
     # A label from a file must not steer the terminal.
-    return printable("".join(each if each.isprintable() or each == "\n" else "?" for each in text.strip()))
+    return printable(inert(text.strip()))

@@ -13,7 +13,6 @@ from mixtests.models.rows import Rows
 
 LOG, WEIGHT, EXACT, GAP = range(4)
 FAR = 1e6  # Stands for minus the logarithm of 0.
-_NO_CURVATURE = np.empty((0, 0))
 _FEW_COLUMNS = 150
 _COLUMNS_WITH_COVARIATES = 2_000
 
@@ -49,7 +48,7 @@ class Terms:
             table = np.concatenate([table[:, :GAP], np.zeros_like(table[:, :1])], axis=1)
             z = np.empty((0, table.shape[2]))
         starts = np.ascontiguousarray(starts)
-        return newton.climb(table, self.used, starts, free, penalty, z, frail or None, _NO_CURVATURE, tied)
+        return newton.climb(table, self.used, starts, free, penalty, z, frail or None, tied)
 
     @cached_property
     def base(self) -> Floats:

@@ -31,7 +31,7 @@ def for_models() -> None:
 
 def for_tests() -> None:
     quadrature.compress(np.ones((1, 1)), _floats(2), _floats(2), 2.0, 0.0)
-    newton.climb(_floats(3), _integers(1), _floats(3), np.zeros(0, bool), 0.0, None, None, _floats(2), False)
+    newton.climb(_floats(3), _integers(1), _floats(3), np.zeros(0, bool), 0.0, None, None, False)
     em.advance(_floats(3), _integers(1), _floats(3), (0.0, 0.0), 0, 0.0, 0, 0, 0.0, _floats(2))
 
 

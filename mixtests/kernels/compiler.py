@@ -17,7 +17,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _LEAN = (0, 62) <= numba.version_info.short <= (0, 68)
 # Sums may be reordered so that they vectorise. Infinities and NaN keep their meaning.
-_FLAGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}, "no_cfunc_wrapper": True}
+_FLAGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+_FLAGS |= {"no_cfunc_wrapper": True, "_nrt": False}
 if _LEAN:
     from mixtests.kernels.pipeline import Lean
 
@@ -29,7 +30,7 @@ def helper(function: Function) -> Function:
 
     Under `njit` it would be compiled once more for each constant, such as a counter's first 0, that it is given.
     """
-    return cast(Function, register_jitable(no_cpython_wrapper=True, _nrt=False, **_FLAGS)(function))
+    return cast(Function, register_jitable(no_cpython_wrapper=True, **_FLAGS)(function))
 
 
 def kernel(function: Function) -> Function:
@@ -38,7 +39,7 @@ def kernel(function: Function) -> Function:
     Kernels are serial: `parallel=True` aborts the process when two threads enter it at once
     under Numba's default threading layer.
     """
-    dispatcher = numba.njit(nogil=True, _nrt=False, **_FLAGS)(function)
+    dispatcher = numba.njit(nogil=True, **_FLAGS)(function)
     preparing = waiting.doing("preparing its compiled code, which is slow on first use only")
     dispatcher.compile = preparing(dispatcher.compile)
     cache.attach(dispatcher, function, _LEAN)

@@ -179,20 +179,18 @@ def climb(
     penalty: float,
     z: Floats | None,
     frail: bool | None,
-    curvature: Floats,
     tied: bool,
 ) -> Floats:
     """For each sample, the best end point from its starts: the parameters, then the objective.
 
     `free` says which parameters move. With `z`, a row a covariate, the tables are those of `rows`.
-    If `curvature` has rows, it receives the upper triangle of the Hessian at the last sample's best end.
     With `tied`, the first two rates keep their ratio.
     """
     size = starts.shape[2]
     best = np.full((len(starts), size + 1), -np.inf)
     work = np.empty((rows.OTHER_WORK_ROWS + rows.WORK_ROWS_A_COMPONENT * size, _BLOCK))
     scratch = np.zeros((3, 2, size)), np.empty((3, size, size)), work
-    _climb(tables, counts, starts, free, penalty, z, frail, curvature, tied, best, *scratch)
+    _climb(tables, counts, starts, free, penalty, z, frail, tied, best, *scratch)
     return best
 
 
@@ -205,7 +203,6 @@ def _climb(
     penalty: float,
     z: Floats | None,
     frail: bool | None,
-    curvature: Floats,
     tied: bool,
     best: Floats,
     vectors: Floats,
@@ -265,6 +262,3 @@ def _climb(
                 for a in range(parameters):
                     best[sample, a] = points[here, a]
                 best[sample, parameters] = value
-                for a in range(curvature.shape[0]):
-                    for b in range(a, parameters):
-                        curvature[a, b] = hessians[here, a, b]

@@ -45,7 +45,7 @@ def test_a_specification_is_passed_and_saved_as_one_value(tmp_path):
     (path := tmp_path / "a.csv").write_text(FORMAT_1["data"]["text"])
     choices = mixtests.read_durations(path, event="status").choices
     mixtests.analyse(path, choices=choices).save(tmp_path / "a.json")
-    assert mixtests.Choices.of(**json.loads((tmp_path / "a.json").read_text())["reading"]) == choices
+    assert mixtests.Choices.of(**json.loads((tmp_path / "a.json").read_text("utf-8"))["reading"]) == choices
     assert mixtests.open_analysis(tmp_path / "a.json").reading.sample.censored == 1
 
 
@@ -95,7 +95,7 @@ def test_on_next_months_file_choices_stand_and_inferences_are_made_again(tmp_pat
 
 
 def edit(path, **changes):
-    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+    path.write_text(json.dumps(json.loads(path.read_text("utf-8")) | changes))
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def edit(path, **changes):
         (lambda path: path.with_name("data.csv").unlink(), "are missing"),
         (lambda path: path.unlink(), "Cannot read"),
         (lambda path: edit(path, format=2), "newer version"),
-        (lambda path: path.write_text(path.read_text()[:-40]), "JSON is broken"),
+        (lambda path: path.write_text(path.read_text("utf-8")[:-40]), "JSON is broken"),
         (lambda path: path.write_text("[1, 2]"), "not a saved analysis"),
         (lambda path: path.write_bytes(b"\x80\x04\x95"), "not a saved analysis"),
         (lambda path: edit(path, format="1"), "is damaged"),

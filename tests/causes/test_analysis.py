@@ -123,7 +123,7 @@ def test_a_series_without_a_failure_has_its_bound():
 
 def test_the_worked_case_in_a_browser(visit):
     page = visit("sample?source=upload&replications=999")
-    drive.upload(page, "pumps.csv", PUMPS.read_text())
+    drive.upload(page, "pumps.csv", PUMPS.read_text("utf-8"))
     page.get_by_role("button", name="as the cause").click()
     expect(page.get_by_role("heading", name="bearing and seal, are risks that every unit runs")).to_be_visible()
 
@@ -144,5 +144,5 @@ def test_the_worked_case_in_a_browser(visit):
     drive.settle(page)
     with page.expect_download() as download:
         plot.get_by_role("button", name="as SVG").dispatch_event("click")
-    assert "pumps" in download.value.suggested_filename and "All causes" in download.value.path().read_text()
+    assert "pumps" in download.value.suggested_filename and "All causes" in download.value.path().read_text("utf-8")
     assert drive.query(page)["paper"] == "lognormal"

@@ -121,7 +121,7 @@ def test_report_is_self_contained_inert_and_repeatable(data, tmp_path, monkeypat
             "t.csv",
         ]
     )
-    page = (tmp_path / "r.html").read_text()
+    page = (tmp_path / "r.html").read_text("utf-8")
     body = page[page.rindex("</head>") :]
     assert not re.search(r"<(script|link|img)[^>]*(src|href)=", body)
     assert not any(text in body for text in ("<script>alert", "<b>A", "&lt;it"))

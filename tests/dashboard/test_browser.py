@@ -45,7 +45,7 @@ def test_upload_journey(visit):
 
     with page.expect_download() as download:
         page.get_by_role("button", name="Report (HTML)").click()
-    assert "Not one exponential population" in download.value.path().read_text()
+    assert "Not one exponential population" in download.value.path().read_text("utf-8")
     page.get_by_text("Mixture, or just a Weibull?").click()
     expect(page.get_by_text("A lower AIC is a better fit")).to_be_visible()
 
@@ -141,11 +141,11 @@ def test_a_link_to_a_sample_opens_cold_and_a_large_upload_never_touches_the_disk
         page = check_a_deep_link_and_a_move(visit, watched, "sample?source=simulate&sample_n=30&replications=999")
         page.get_by_role("radio", name="File", exact=True).click()
         drive.settle(page)
-        before = (tmp_path / "writes.log").read_text()
+        before = (tmp_path / "writes.log").read_text("utf-8")
         upload(page, "big.csv", text)
         expect(page.get_by_text("n = 300")).to_be_visible()
         drive.settle(page)
-    assert (tmp_path / "writes.log").read_text() == before
+    assert (tmp_path / "writes.log").read_text("utf-8") == before
 
 
 def test_quick_moves_end_on_the_last_position(visit):

@@ -71,7 +71,7 @@ def test_a_teacher_gets_no_files_without_a_way_to_their_key_and_a_round_gives_no
     seed = drive.query(page)["set"]
     expected = Exercises(2, int(seed), ["groups", "typo"], "hard")
     expect(page.get_by_role("button", name="Their files")).to_be_disabled()
-    assert f"--seed {seed} " in downloaded(page, "Your record").read_text()
+    assert f"--seed {seed} " in downloaded(page, "Your record").read_text("utf-8")
     with zipfile.ZipFile(downloaded(page, "Their files")) as archive:
         assert archive.namelist() == [*expected.names, "questions.html"]
         assert [archive.read(name) for name in expected.names] == [deal.csv for deal in expected.deals.values()]

@@ -138,7 +138,9 @@ def test_a_saved_analysis_opens_after_a_restart_with_the_same_numbers(visit):
     page = visit(START + "&baseline=weibull&seed=5")
     upload(page, "trial.csv", table.to_csv(index=False))
     before = numbers(page)
-    alone, whole = (downloaded(page, label).path().read_text() for label in ("Save analysis", "Save with its data"))
+    alone, whole = (
+        downloaded(page, label).path().read_text("utf-8") for label in ("Save analysis", "Save with its data")
+    )
     assert "text" not in json.loads(alone)["data"] and len(before) >= 2
     with drive.server() as restarted:
         page = visit(START, restarted)

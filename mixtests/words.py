@@ -11,7 +11,7 @@ def listed(words: Sequence[str], joint: str = "and") -> str:
 
 
 def format_number(value: float) -> str:
-    return "∞" if math.isinf(value) else f"{value:,.0f}" if 1_000 <= value < 1e9 else f"{value:.3g}"
+    return "∞" if math.isinf(value) else f"{value:,.0f}" if 999.5 <= value < 1e9 else f"{value:.3g}"
 
 
 def format_statistic(value: float) -> str:

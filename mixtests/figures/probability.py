@@ -153,14 +153,15 @@ def _traces(series: Series, number: int, paper: Paper, at: Floats, floor: float,
     colour, values = series.colour or (_INK if series.whole else _COLOURS[number % len(_COLOURS)]), series.ended(at)
     estimate, low, high = paper.height(values)
     group: dict[str, Any] = {"legendgroup": str(number)}
-    told = group | {"hovertemplate": "%{x:.4g}: %{customdata:.3%}<extra></extra>"}
+    told: dict[str, Any] = group | {"hovertemplate": "%{x:.4g}: %{customdata:.3%}<extra></extra>"}
     traces: list[Trace] = [band(at, low, high, colour, **group)] if banded else []
     fitted = line(at, estimate, series.name, colour, customdata=values[0], legendrank=number + 1, **told)
     traces.append(fitted | {"line": {"color": colour, "dash": series.dash, "width": 2}})
     if (shown := curves.thinned(series.times.size, 400)).size:
         size = 7.5 if shown.size < 60 else 5 if shown.size < 200 else 3.5
         look = (size - 1.5, "circle-open") if series.whole else (size, _MARKERS[number % len(_MARKERS)])
-        shares, more = series.shares[shown], told | {"showlegend": False}
+        shares = series.shares[shown]
+        more: dict[str, Any] = told | {"showlegend": False}
         traces.append(dots(series.times[shown], paper.height(shares), "Ends", colour, *look, customdata=shares, **more))
     if series.suspended.size:
         marks = series.suspended[curves.thinned(series.suspended.size, _MOST_MARKS)]
@@ -193,7 +194,8 @@ def _drawn(
         traces.append(dots([np.nan], [np.nan], "Suspensions", GREY, 8, "triangle-right-open"))
     across = paper.time_axis(duration_title(plain(unit)), left, right)
     if not title:
-        return figure(traces, across, paper.share_axis(low, high, HEIGHT), HEIGHT, meta={"curve": "paper"})
+        small = figure(traces, across, paper.share_axis(low, high, HEIGHT), HEIGHT, meta={"curve": "paper"})
+        return small.update_layout(margin={"pad": 0})  # Streamlit's would part the frame from the grid.
     above, below = (
         46 + 18 * len(captions),
         62 + _LEGEND_ROW * sum(1 + e.name.count("<br>") for e in found) + _LEGEND_ROW * bool(marked),
@@ -209,7 +211,7 @@ def _drawn(
         legend=legend | {"bgcolor": _CLEAR},
         showlegend=True,
         plot_bgcolor=_CLEAR,
-        margin={"l": 10, "r": 14, "t": above, "b": below},
+        margin={"l": 10, "r": 14, "t": above, "b": below, "pad": 0},
         shapes=[rule("y", 0.0, "63.2%", place="start")] if paper.name == "Weibull" and high > 0 else [],
     )
 

@@ -69,6 +69,14 @@ def test_many_zeros_are_a_share_of_their_own():
     assert why.quantile([0.05, 0.55])["estimate"].tolist() == pytest.approx([0, why.fit.medians[0]], rel=1e-4)
 
 
+def test_removing_a_cause_does_not_revive_the_dead_on_arrival():
+    table = shared_risks(100, 1)
+    table["time"] = np.where(table.index < 20, 0, np.ceil(table["time"]))
+    table.loc[:19, ["ended", "cause"]] = True, "seal"
+    found = explained(sample_of(table)).without("seal").quantile([0.1, 0.5])["estimate"]
+    assert found[0.1] == 0 and found[0.5] > 100
+
+
 @pytest.mark.parametrize(
     "draw",
     [

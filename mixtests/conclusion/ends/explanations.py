@@ -243,7 +243,10 @@ class DeadOnArrivalExplanation(Explanation):
         return with_share(self.plain._central), [(weight, with_share(curve)) for weight, curve in self.plain._weighed]
 
     def quantile(self, shares: Numbers, age: float = 0, *, level: float = 0.95, covariates: At = None) -> pd.DataFrame:
-        frame, times = super().quantile(shares, age, level=level, covariates=covariates), ["estimate", "low", "high"]
+        return self._with_zeros(super().quantile(shares, age, level=level, covariates=covariates))
+
+    def _with_zeros(self, quantiles: pd.DataFrame) -> pd.DataFrame:
+        frame, times = quantiles.copy(), ["estimate", "low", "high"]
         frame[times] = frame[times].mask(frame[times] < 1e-12 * np.exp(self.fit.search.sketch.first), 0.0)
         frame.loc[frame["estimate"] == 0, "note"] = "so many are dead on arrival"
         return frame

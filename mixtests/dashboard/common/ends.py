@@ -42,7 +42,7 @@ def without_failures(analysis: Analysis) -> None:
     st.info(f"### {show.plain(bounds.headline)}\n{show.plain(' '.join(bounds.sentences))}", icon=":material/help:")
     sections.warnings(data.warnings)
     st.caption("To state a shape, choose “Weibull, shape known” as the one population, on Test a sample.")
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         choices.SHARE.box(10.0)
         choices.TIME.box(usual_time(bounds))
         choices.AGE.box(0.0)

@@ -55,11 +55,11 @@ def curve(analysis: Analysis) -> None:
     (title, quantiles), survivals, age = found["quantile"], found["survival"][1], settings.age
     (share, quantile), (time, survival) = next(quantiles.iterrows()), next(survivals.iterrows())
     whose = answers.whose({"covariates": settings.at or {}}).replace(", at", "At", 1)
+    lasting = answers.survival_in_words(time, survival, age, unit).removesuffix(answers.rests_on(quantile))  # Once.
     st.info(
         (f"{show.plain(whose)}:\n\n" if whose else "")
         + f"**{show.plain(answers.quantile_in_words(share, quantile, age, unit))}**\n\n"
-        f"**{show.plain(answers.survival_in_words(time, survival, age, unit))}** "
-        + show.plain(answers.mean_in_words(found["restricted_mean"][1], unit))
+        f"**{show.plain(lasting)}** " + show.plain(answers.mean_in_words(found["restricted_mean"][1], unit))
     )
     marks = {"The share asked": (quantile["estimate"], 1 - share), "The time asked": (time, survival["estimate"])}
     times = times_to_draw(analysis.fit, time, quantile["estimate"])

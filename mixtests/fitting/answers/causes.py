@@ -116,7 +116,11 @@ class CauseAnswers(Decisions):
         names, code = self.cause_names, self._described.premise.sample.labels().code_of(cause)
         if len({code, *self._removed}) == len(names):
             raise InputError(f"Without the cause {names[code]!r} no cause is left, so no unit would ever end.")
-        return Without(self, code)
+        return self.shared(Without, code)
+
+    def _with_zeros(self, quantiles: pd.DataFrame) -> pd.DataFrame:
+        """For a curve that drops at time 0, which a search in log time only comes near."""
+        return quantiles
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -165,6 +169,13 @@ class Without(CauseAnswers, Displayed):
 
     def _bounded(self, question: Question, count: int, level: float) -> Floats:
         return self.source._bounded(lambda curve: question(self._less(curve)), count, level)
+
+    def _with_zeros(self, quantiles: pd.DataFrame) -> pd.DataFrame:
+        return self.source._with_zeros(quantiles)
+
+    def quantile(self, shares: Numbers, age: float = 0, *, level: float = 0.95, covariates: At = None) -> pd.DataFrame:
+        """The time by which these shares would have ended: 0.1 gives B10. With an `age`, the remaining life."""
+        return self._with_zeros(super().quantile(shares, age, level=level, covariates=covariates))
 
     def cutoffs(self, *, level: float = 0.95, covariates: At = None) -> pd.DataFrame:
         raise InputError("Cut-offs sort the units that were seen, with all their causes. Ask the fit itself.")

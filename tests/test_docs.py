@@ -59,7 +59,8 @@ def test_links(page):
         assert target.exists()
         if anchor:
             assert anchor in [
-                title.lower().replace(" ", "-") for title in re.findall("^#+ (.*)", target.read_text("utf-8"), re.M)
+                re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
+                for title in re.findall("^#+ (.*)", target.read_text("utf-8"), re.M)
             ]
 
 

@@ -140,7 +140,7 @@ def agreement(first: Floats, second: Floats) -> float:
     """The correlation of their ranks, or NaN."""
     both = np.isfinite(first + second)
     one, other = (np.searchsorted(np.sort(each[both]), each[both]) for each in (first, second))
-    return float(np.corrcoef(one, other)[0, 1]) if both.sum() > 2 else np.nan
+    return float(np.corrcoef(one, other)[0, 1]) if both.sum() > 2 and np.ptp(one) and np.ptp(other) else np.nan
 
 
 def look(table: Table, name: str) -> Column:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from mixtests.analysis.analysis import Analysis
+from mixtests.analysis.sections import next_step
 from mixtests.dashboard.common import conclusion, sections, shell, show
 from mixtests.dashboard.inputs import choices, data
 from mixtests.dashboard.views.sample.arrival import Fill, SoFar
@@ -63,11 +64,7 @@ def numbers(analysis: Analysis) -> None:
 
 
 def _caveat_and_next_step(analysis: Analysis) -> None:
-    why = analysis.explanation
-    next_step = why.words.next_step
-    if analysis.reading.warnings:
-        next_step = f"Check the warnings above, as all this rests on how the file was read. {next_step}"
-    st.markdown(f"{show.plain(why.words.otherwise)} **Next:** {show.plain(next_step)}")
+    st.markdown(f"{show.plain(analysis.explanation.words.otherwise)} **Next:** {show.plain(next_step(analysis))}")
 
 
 def _ways_on(analysis: Analysis) -> None:

@@ -1,6 +1,7 @@
 """Percentile intervals for a fit, from samples of it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,14 +9,21 @@ import pandas as pd
 from mixtests.arrays import Floats
 from mixtests.diagnosis.components import REPLICATIONS
 from mixtests.errors import SeedLike, as_seed, result_of, whole_number
+from mixtests.fitting.components import mixture_model
 from mixtests.fitting.fit import Fit
 from mixtests.fitting.search.maximum import Search
+from mixtests.fitting.search.starts import point_of
+from mixtests.models.combinations import Model
 from mixtests.models.rows import Rows
 from mixtests.models.structure import structure_of
+from mixtests.procedures.climbing.search import best_fit
+from mixtests.procedures.inputs.batch import Batch
+from mixtests.procedures.inputs.from_premise import is_simple
 from mixtests.simulation.chunks import MAX_REPLICATIONS, Request
 from mixtests.simulation.engine import simulate
 from mixtests.simulation.progress import ProgressLike
 from mixtests.simulation.resampling import Fitted, Resampling
+from mixtests.simulation.scenario import Scenario, fitted_scenario
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,34 @@ class Refit:
             return np.array([each.maximum(model).point for each in searches])
         limits = searches[0].limits(structure_of(model))
         return np.array([each.from_point(model, point, limits=limits).point for each in searches])
+
+
+@dataclass(frozen=True)
+class RefitComponents:
+    """The same for components of the baseline, which the tests' kernels fit to a whole batch at once."""
+
+    model: Model
+    free_shape: bool
+
+    def __call__(self, batch: Batch) -> Floats:
+        structure = structure_of(self.model)
+        k = structure.components
+        ends = best_fit(batch, k, self.free_shape)
+        shapes = batch.shape * np.exp(ends[:, 2 * k])
+        log_scales = np.log(batch.scale)[:, None] - ends[:, :k] / shapes[:, None]
+        laws = np.dstack(np.broadcast_arrays(log_scales, -np.log(shapes)[:, None]))[..., None, : 1 + self.free_shape]
+        weights = np.exp(np.maximum(ends[:, k : 2 * k], -600))
+        return np.array([point_of(structure, list(zip(*row, strict=True))) for row in zip(weights, laws, strict=True)])
+
+
+def _refitting(fit: Fit) -> tuple[Scenario, Any]:
+    """Samples of the fit, and the measure that gives their points."""
+    premise, search = fit.premise, fit.search
+    of_baseline = (fit.model, search.clock) == mixture_model(premise.baseline, fit.components)
+    if of_baseline and fit.components > 1 and is_simple(premise) and not (search.rows.labelled or search.origin):
+        return fitted_scenario(fit), RefitComponents(fit.model, premise.baseline.estimates_shape)
+    truth = Fitted.of(fit)
+    return Resampling.of((truth, search.rows)), Refit(truth, fit.converged and not any(fit.flags))
 
 
 def bootstrap_intervals(
@@ -70,10 +106,10 @@ def bootstrap_intervals(
     >>> table["mean"].between(table["mean_low"], table["mean_high"]).tolist()
     [True, True]
     """
-    truth = Fitted.of(result_of("fit", fit, Fit, "fit_model or fit_mixture"))
-    frame, measure = fit.to_frame(), Refit(truth, fit.converged and not any(fit.flags))
+    scenario, measure = _refitting(result_of("fit", fit, Fit, "fit_model or fit_mixture"))
+    frame = fit.to_frame()
     replications = whole_number("replications", replications, 39, MAX_REPLICATIONS)
-    request = Request(Resampling.of((truth, fit.search.rows)), (measure,), replications, as_seed(seed))
+    request = Request(scenario, (measure,), replications, as_seed(seed))
     parts = np.array_split(simulate(request, progress)[measure], 1 + replications // 200)
     medians, means = (
         np.concatenate([np.stack([function(group, points) for group in fit.partition], axis=1) for points in parts])

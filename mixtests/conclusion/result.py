@@ -340,7 +340,7 @@ def explain(
     alpha : float
         The level of the verdict's test. The order of the rows is tested at a tenth of it.
     replications : int, optional
-        Of the verdict's test: 9,999 by default, and fewer above n = 5,000.
+        Of the verdict's test: 9,999 by default, and fewer for a large sample.
     seed : int or numpy.random.Generator
         Of every simulation and permutation.
     baseline, events, resolution, rounding

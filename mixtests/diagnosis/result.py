@@ -224,7 +224,7 @@ def diagnose(
     alpha : float
         The level.
     replications : int, optional
-        Simulated null samples: 9,999 by default, fewer above n = 5,000. A number that you give is always used.
+        Simulated null samples: 9,999 by default, fewer for a large sample. A number that you give is always used.
     seed : int or numpy.random.Generator
         The same seed gives the same numbers on any number of threads. A generator is asked for one seed.
     baseline : str or frozen SciPy distribution

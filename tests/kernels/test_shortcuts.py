@@ -6,7 +6,9 @@ import pytest
 
 import mixtests
 from mixtests import waiting
+from mixtests.conclusion import bootstrap
 from mixtests.diagnosis.plan import Plan
+from mixtests.fitting.components import baseline_fit
 from mixtests.fitting.premise import settle
 from mixtests.fitting.rounding_rule import likeliest_rules
 from mixtests.fitting.search import derivatives
@@ -14,6 +16,7 @@ from mixtests.kernels.interpolation import interpolate
 from mixtests.models.baselines import EXPONENTIAL
 from mixtests.models.structure import structure_of
 from mixtests.simulation.engine import Engine, use_engine
+from mixtests.simulation.scenario import refitted_batch
 
 HOURS = mixtests.Mixture.two(0.3, 5).sample(3_000, 0)
 
@@ -68,6 +71,19 @@ def test_a_long_rounded_and_censored_list_is_tested_as_its_table_is():
     )
     listed, counted = (mixtests.diagnose(each, "ds", replications=99) for each in samples)
     assert listed.plan.setting.weighted and listed.outcomes["ds"].p_value == counted.outcomes["ds"].p_value
+
+
+@pytest.mark.parametrize("baseline", ["exponential", "weibull", "weibull:2"])
+@pytest.mark.parametrize("step", [0, 0.05])
+def test_a_batch_is_refitted_to_the_point_that_the_search_finds(baseline, step):
+    hours = 40 * mixtests.Mixture.two(0.4, 20).sample(400, 0) ** (1 if baseline == "exponential" else 0.5)
+    hours = np.ceil(hours / step) * step if step else hours
+    premise = settle(np.minimum(hours, 2_000), hours < 2_000, baseline, step)
+    fit = baseline_fit(premise, 2)
+    measure = bootstrap._refitting(fit)[1]
+    assert isinstance(measure, bootstrap.RefitComponents)
+    point = measure(refitted_batch(premise))[0]
+    assert fit.search.from_point(fit.model, point, steps=1).value == pytest.approx(fit.log_likelihood, abs=1e-3)
 
 
 def test_a_short_account_draws_each_sample_once():

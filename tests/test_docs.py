@@ -20,6 +20,7 @@ def blocks(page, language):
     return re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
 def test_python_examples(page, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
@@ -34,6 +35,7 @@ def test_python_examples(page, monkeypatch, capsys):
         assert " ".join(quotation.replace("> ", "").split()) in " ".join(printed.split())
 
 
+@pytest.mark.slow
 def test_the_walk_through_runs_in_a_jupyter_kernel():
     notebook = nbformat.read(ROOT / "docs" / "walkthrough.ipynb", 4)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": ROOT}}).execute()
@@ -44,6 +46,7 @@ def test_the_walk_through_runs_in_a_jupyter_kernel():
     assert not any("Warning" in output.get("text", "") for output in outputs if output.get("name") == "stderr")
 
 
+@pytest.mark.slow
 def test_command_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     hours = mixtests.Mixture.two(0.3, 5).sample(60, 0)

@@ -207,6 +207,7 @@ def test_a_killed_study_resumes(tmp_path, undisturbed, capsys):
     assert output.read_bytes() == undisturbed
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_numbers(tmp_path, undisturbed):
     distributed = pytest.importorskip("distributed")
     local = {

@@ -51,7 +51,7 @@ def test_upload_journey(visit):
 
     page.get_by_test_id("stSidebar").get_by_role("link", name="What is the mixture?").click()
     expect(page.get_by_text("ways to count exponential components")).to_be_visible()
-    expect(page.get_by_text("secret_*log*.csv").first).to_be_visible()
+    expect(page.locator(".st-key-whose")).to_contain_text("secret_*log*.csv")
     page.get_by_role("link", name="Change the sample").click()
     expect(page.get_by_text("In use: secret_*log*.csv")).to_be_visible()
     page.get_by_role("button", name="Remove", exact=False).click()
@@ -143,7 +143,7 @@ def test_a_link_to_a_sample_opens_cold_and_a_large_upload_never_touches_the_disk
         drive.settle(page)
         before = (tmp_path / "writes.log").read_text("utf-8")
         upload(page, "big.csv", text)
-        expect(page.get_by_text("n = 300")).to_be_visible()
+        expect(page.locator(".st-key-whose")).to_contain_text("n = 300")
         drive.settle(page)
     assert (tmp_path / "writes.log").read_text("utf-8") == before
 

@@ -64,6 +64,7 @@ def followed(text, options, known):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.slow
 def test_advice_leads_to_the_sample_or_to_a_refusal(layout):
     found = []
     for seed in SEEDS:

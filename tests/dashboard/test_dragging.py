@@ -136,6 +136,9 @@ def test_every_kind_of_figure_is_saved_dark_on_white_whatever_the_screen(visit):
 def test_on_a_phone_a_finger_moves_a_slider_that_shares_the_screen_with_its_picture(visit):
     page = visit("power", **PHONE)
     drive.settle(page)
+    expect(page.locator(".st-key-dock")).to_have_css(
+        "position", "fixed"
+    )  # The styles can arrive after the script ends.
     picture, box = page.locator("svg[aria-label^=Power]").bounding_box(), drive.slider(page, "Share of").bounding_box()
     assert 0 < picture["y"] < picture["y"] + picture["height"] < box["y"] < PHONE["viewport"]["height"] - box["height"]
     touch, y = page.context.new_cdp_session(page), box["y"] + box["height"] / 2

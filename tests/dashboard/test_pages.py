@@ -181,7 +181,7 @@ def test_both_pages_lead_with_one_answer():
     assert headline(visit("components?example=geyser")) == "Two distinct groups"
     app = visit("components?example=strikes")
     assert headline(app) == headline(visit("sample?example=strikes"))
-    assert any("AIC gives 2. It charges less" in text.value for text in app.markdown)
+    assert any("1 by BIC, 2 by AIC" in text.value for text in app.markdown)
 
 
 def test_one_click_adds_the_column_that_explains_it():

@@ -100,7 +100,7 @@ class SocketVisitor:
                 self.slider = component.id
             elif component.id.endswith("live-power"):
                 picture = json.loads(component.json or component.mixed.json)
-            elif (button := message.delta.new_element.button).id:
+            elif (button := message.delta.new_element.button).id and not button.disabled:
                 self.buttons[button.label] = button.id
             elif kind == "script_finished":
                 break
@@ -144,7 +144,7 @@ class BrowserVisitor:
         await page.locator("input[type=file]").set_input_files(
             {"name": f"visitor-{self.number}.csv", "mimeType": "text/csv", "buffer": text.encode()}
         )
-        await page.get_by_text("n = 50").wait_for()
+        await page.get_by_text(f"Your file visitor-{self.number}.csv").wait_for()
         await self._go_to("Power")
         await page.get_by_text("From the stored atlas").wait_for()
         await page.get_by_text("The same in Python").click()
@@ -157,7 +157,7 @@ class BrowserVisitor:
     async def sees_only_own_file(self) -> bool:
         failed = await self.page.get_by_text("Something went wrong").count()
         await self._go_to("Test a sample")
-        await self.page.get_by_text("n = 50").wait_for()
+        await self.page.get_by_text(f"Your file visitor-{self.number}.csv").wait_for()
         text = await self.page.get_by_test_id("stMain").inner_text()
         return not failed and set(re.findall(r"visitor-(\d+)", text)) == {str(self.number)}
 

@@ -159,7 +159,10 @@ def test_a_click_opens_one_of_many_series(visit):
     page = visit(START)
     upload(page, "machines.csv", machines().to_csv(index=False))
     named(page, "machines.csv")
-    page.get_by_role("combobox", name=re.compile("A conclusion for each")).click()
+    menu = page.get_by_role("combobox", name=re.compile("A conclusion for each"))
+    menu.scroll_into_view_if_needed()  # First, as scrolling closes an open menu.
+    drive.settle(page)
+    menu.click()
     page.get_by_role("option", name="machine").click()
     expect(page.get_by_role("heading", name="Distinct groups in 1 of the 5 series")).to_be_visible()
     drive.settle(page)

@@ -69,12 +69,12 @@ def _series(results: Results) -> Section:
 
 def next_step(results: Results) -> str:
     first = "Check the warnings above, as all this rests on how the file was read. " if results.reading.warnings else ""
-    return first + results.explanation.words.next_step
+    return first + results.explanation.sentences[-1]
 
 
 def _conclusion(results: Results) -> Section:
     why = results.explanation
-    said = " ".join([why.words.found, why.words.otherwise, next_step(results)])
+    said = " ".join([*why.sentences[:-1], next_step(results)])
     return Section(
         why.headline,
         [said],

@@ -198,12 +198,16 @@ def test_the_wheel_runs_outside_the_checkout_and_says_why_its_first_launch_waits
     assert subprocess.check_output(
         where, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(target)}, text=True
     ).startswith(str(target))
-    with drive.server([target / "bin" / "mixtests"], PYTHONPATH=str(target), NUMBA_CACHE_DIR="") as installed:
+    command = [target / "bin" / "mixtests"]
+    # Compiling begins with the first page and is soon over, so only that page is sure to wait for it.
+    with drive.server(command, PYTHONPATH=str(target), NUMBA_CACHE_DIR=str(tmp_path / "compiled")) as cold:
+        page = visit("sample", cold)
+        expect(page.get_by_text("Compiling")).to_be_visible()
+        page.close()
+    with drive.server(command, PYTHONPATH=str(target), NUMBA_CACHE_DIR="") as installed:
         page = visit("power", installed)
         drive.figure(page)  # The atlas and the JavaScript came along, and wait for nothing.
         assert not list(target.rglob("newton.climb*"))
-        page.get_by_text("Simulate", exact=True).click()
-        expect(page.get_by_text("Compiling")).to_be_visible()
         page.close()
         for compiled in (ROOT / "mixtests").rglob("*.nbc"):  # The rest is what other tests have compiled already.
             shutil.copy(compiled, target / compiled.relative_to(ROOT))

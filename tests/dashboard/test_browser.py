@@ -3,7 +3,6 @@
 import base64
 import json
 import os
-import shutil
 import subprocess
 import sys
 from urllib.parse import urlparse
@@ -209,8 +208,6 @@ def test_the_wheel_runs_outside_the_checkout_and_says_why_its_first_launch_waits
         drive.figure(page)  # The atlas and the JavaScript came along, and wait for nothing.
         assert not list(target.rglob("newton.climb*"))
         page.close()
-        for compiled in (ROOT / "mixtests").rglob("*.nbc"):  # The rest is what other tests have compiled already.
-            shutil.copy(compiled, target / compiled.relative_to(ROOT))
         page = visit("sample?example=aircondit&replications=999", installed)
         expect(page.get_by_role("heading", name="No sign of hidden groups")).to_be_visible()
         assert page.evaluate("getComputedStyle(document.documentElement).fontSize") == "15px"  # The theme came along.
